@@ -1,0 +1,1 @@
+"""Users: the live table, made-up crowds and crowds from files. No ROS."""

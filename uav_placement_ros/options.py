@@ -1,0 +1,105 @@
+"""Define a setting once; its checks, ROS parameter, flag and docs row follow from that."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, fields
+from difflib import get_close_matches
+from numbers import Real
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+UNSET = math.nan  # ROS parameters have no null
+
+
+@dataclass(frozen=True)
+class Option:
+    """A setting's description and bounds. Its type is the type of its default."""
+
+    default: Any
+    description: str
+    unit: str = ""
+    bounds: tuple[float, float] | None = None
+    choices: tuple[str, ...] = ()
+    fixed: bool = False  # cannot change while a node runs
+
+    @property
+    def allowed(self) -> str:
+        """The bounds or choices in words; empty where there are none."""
+        if self.bounds:
+            return f"{self.bounds[0]:g} to {self.bounds[1]:g} {self.unit}".strip()
+        return ", ".join(filter(None, self.choices))
+
+    @property
+    def shown_default(self) -> str:
+        """The default as a person would write it."""
+        if self.default in ("", ()) or self.default is UNSET:
+            return "unset"
+        if isinstance(self.default, tuple):
+            return "[" + ", ".join(f"{item:g}" for item in self.default) + "]"
+        return f"{self.default:g}" if isinstance(self.default, float) else str(self.default).lower()
+
+    def check(self, name: str, value: Any) -> Any:
+        """Return `value` in the setting's own type, or raise a ValueError that names it."""
+        if isinstance(self.default, tuple):
+            numbers = () if value is None else tuple(_flatten(name, value))
+            return tuple(self._check_number(name, number) for number in numbers)
+        if isinstance(self.default, bool | str):
+            if not isinstance(value, type(self.default)):
+                kind = "true or false" if isinstance(self.default, bool) else "text"
+                raise ValueError(f"{name} must be {kind}, not {value!r}")
+            if self.choices and value not in self.choices:
+                raise ValueError(f"{name} must be one of {self.allowed}, not {value!r}")
+            return value
+        if self.default is UNSET and (value is None or value != value):
+            return UNSET
+        return self._check_number(name, value)
+
+    def _check_number(self, name: str, value: Any) -> float:
+        if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+            raise ValueError(f"{name} must be a finite number, not {value!r}")
+        number = float(value)
+        if self.bounds and not self.bounds[0] <= number <= self.bounds[1]:
+            raise ValueError(f"{name} must be from {self.allowed}, not {number:g}")
+        if isinstance(self.default, int):
+            if not number.is_integer():
+                raise ValueError(f"{name} must be a whole number, not {number:g}")
+            return int(number)
+        return number
+
+
+def _flatten(name: str, value: Any) -> Iterator[Any]:
+    if isinstance(value, str | bytes) or not isinstance(value, Iterable):
+        raise ValueError(f"{name} must be a list of numbers, not {value!r}")
+    for item in value:
+        if isinstance(item, str) or not isinstance(item, Iterable):
+            yield item
+        elif len(pair := list(item)) == 2:
+            yield from pair
+        else:
+            raise ValueError(f"{name} must be a list of numbers or of pairs, but holds {pair}")
+
+
+def option(default: T, description: str, *details: Any, **named: Any) -> T:
+    """A dataclass field that carries an `Option`."""
+    spec = Option(default, description, *details, **named)
+    return field(default=default, metadata={"option": spec})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """Base of every group of settings: an instance that exists is valid."""
+
+    def __post_init__(self) -> None:
+        for name, spec in self.options().items():
+            object.__setattr__(self, name, spec.check(name, getattr(self, name)))
+
+    @classmethod
+    def options(cls) -> dict[str, Option]:
+        """Every setting of the group, by name."""
+        return {item.name: item.metadata["option"] for item in fields(cls)}
+
+
+def unknown_name(name: str, known: Iterable[str]) -> ValueError:
+    """The error for a misspelt setting, with the likeliest right spelling."""
+    hint = "".join(f"; did you mean {match}?" for match in get_close_matches(name, list(known), 1))
+    return ValueError(f"unknown parameter {name}{hint}")

@@ -1,0 +1,1 @@
+"""Where to hover and whom to serve. NumPy and SciPy only."""

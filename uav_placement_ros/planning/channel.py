@@ -1,0 +1,91 @@
+"""The mean air-to-ground path loss, and the radius, altitude and power that follow from it."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+from scipy.optimize import brentq, minimize_scalar
+from scipy.special import expit
+
+from ..arrays import Array
+
+LIGHT_SPEED = 3e8  # the paper's 241.87 m needs this rounding
+
+
+@dataclass(frozen=True)
+class Channel:
+    """One environment, carrier, loss limit and range of altitudes."""
+
+    environment: tuple[float, ...]  # a, b, eta_los, eta_nlos
+    carrier_hz: float
+    max_loss_db: float
+    altitudes: tuple[float, float]
+
+    def loss_db(self, altitude: float | Array, distance: float | Array) -> Any:
+        """Mean loss to a user at a horizontal distance. It grows with that distance."""
+        a, b, los_db, nlos_db = self.environment
+        elevation = np.degrees(np.arctan2(altitude, distance))
+        line_of_sight = expit(b * (elevation - a) - math.log(a))
+        wavelengths = np.hypot(altitude, distance) * (self.carrier_hz / LIGHT_SPEED)
+        return 20 * np.log10(4 * np.pi * wavelengths) + nlos_db + line_of_sight * (los_db - nlos_db)
+
+    def radius_at(self, altitude: float) -> float:
+        """The largest radius within the loss limit at one altitude; 0 where there is none."""
+
+        def excess(radius: float) -> float:
+            return float(self.loss_db(altitude, radius)) - self.max_loss_db
+
+        if excess(0.0) >= 0:
+            return 0.0
+        free_space_reach = 10 ** (self.max_loss_db / 20) * LIGHT_SPEED / self.carrier_hz
+        root: float = brentq(excess, 0.0, free_space_reach, xtol=1e-11)
+        return root * (1 - 1e-10)  # so that rounding cannot put the edge past the limit
+
+    @cached_property
+    def best_elevations(self) -> list[float]:
+        """Every elevation, in radians, at which the loss to an edge is locally least."""
+
+        def loss(elevation: Any) -> Any:
+            return self.loss_db(np.tan(elevation), 1.0)
+
+        grid = np.linspace(0, np.pi / 2, 901)
+        rising = np.diff(loss(grid)) > 0
+        dips = np.flatnonzero(~rising[:-1] & rising[1:])
+        exact = {"method": "bounded", "options": {"xatol": 1e-9}}
+        found = [minimize_scalar(loss, bounds=(grid[i], grid[i + 2]), **exact).x for i in dips]
+        return sorted(found, key=loss)
+
+    @cached_property
+    def max_radius(self) -> float:
+        """The largest radius at any allowed altitude."""
+        peaks = [
+            slope * 10 ** ((self.max_loss_db - self.loss_db(slope, 1.0)) / 20)
+            for slope in np.tan(self.best_elevations)
+        ]
+        return max(self.radius_at(altitude) for altitude in self._allowed(peaks))
+
+    def best_altitude(self, radius: float) -> float:
+        """The allowed altitude with the least loss at the edge of a disc."""
+        altitudes = self._allowed([radius * math.tan(angle) for angle in self.best_elevations])
+        return float(altitudes[self.loss_db(altitudes, radius).argmin()])
+
+    def _allowed(self, altitudes: list[float]) -> Array:
+        return np.array([*self.altitudes, *altitudes]).clip(*self.altitudes)
+
+
+shared_channel = lru_cache(maxsize=64)(Channel)  # its roots cost as much as a solve
+
+
+def transmit_power_w(
+    loss_db: Array, rates: Array, bandwidth_hz: float, noise_dbm_per_hz: float
+) -> float:
+    """Shannon power to serve users who share the band in proportion to their rates."""
+    load = rates.sum()
+    if load == 0:
+        return 0.0
+    noise_w = 10 ** ((noise_dbm_per_hz - 30) / 10) * bandwidth_hz
+    with np.errstate(over="ignore"):  # infinite power is the honest answer
+        signal_to_noise = np.expm1(np.log(2) * load / bandwidth_hz)
+        return float(noise_w * signal_to_noise * (10 ** (loss_db / 10) * rates).sum() / load)
