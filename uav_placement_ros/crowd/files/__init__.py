@@ -1,0 +1,1 @@
+"""One reader for crowds in delimited text, xlsx and GeoJSON: see `reader.read_crowd`."""

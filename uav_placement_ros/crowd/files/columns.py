@@ -1,0 +1,143 @@
+"""Which column holds what, and in which unit."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ..rates import unit_factor
+from .hints import Hints
+
+_METRES = dict.fromkeys(("m", "meter", "meters", "metre", "metres"), 1.0)
+_METRES |= {"km": 1e3, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "feet": 0.3048}
+_DEGREES = dict.fromkeys(("deg", "degree", "degrees", "dd", "wgs84", "degn", "dege"), 1.0)
+_DEGREES |= {"e7": 1e-7, "dege7": 1e-7}
+_SECONDS = dict.fromkeys(("s", "sec", "secs", "seconds", "utc", "unix", "epoch"), 1.0)
+_SECONDS |= {"ms": 1e-3, "us": 1e-6, "μs": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0}
+_UNITS = {"x": _METRES, "y": _METRES, "lat": _DEGREES, "lon": _DEGREES, "time": _SECONDS}
+
+# For id, time and rate, an earlier name wins over a later one.
+_NAMES = {
+    "x": "x east easting posx xpos positionx xposition xcoord xcoordinate localx",
+    "y": "y north northing posy ypos positiony yposition ycoord ycoordinate localy",
+    "lat": "lat latitude gpslat gpslatitude decimallatitude",
+    "lon": "lon lng long longitude gpslon gpslongitude decimallongitude",
+    "id": "userid ueid imsi deviceid personid pedid pedestrianid trackid user ue id uid "
+    "device person username name",
+    "time": "timestamp datetime time t ts unixtime unix epoch utc seconds date",
+    "date": "date day",
+    "rate": "rate datarate bitrate demand throughput requiredrate rateclass service",
+}
+
+
+class Column(NamedTuple):
+    """`factor` turns the column's unit into SI or degrees; None if the header gives no unit."""
+
+    place: int
+    name: str
+    factor: float | None
+
+
+def find_columns(header: Sequence[str], hints: Hints) -> dict[str, Column]:
+    """Columns by role. They hold x and y, or lat and lon."""
+    pair = coordinate_roles(header, hints)
+    if not pair:
+        raise no_coordinates(hints)
+    found: dict[str, Column] = {}
+    for role in (*pair, "id", "time", "date", "rate"):
+        matches = _matches(header, role, hints)
+        if not matches:
+            if _hint(role, hints) not in ("", "none"):
+                raise ValueError(f"there is no column {_hint(role, hints)!r} among {list(header)}")
+            continue
+        (rank, first), *others = matches
+        if others and (role in pair or others[0][0] == rank) and role != "date":
+            raise ValueError(
+                f"both {first.name!r} and {others[0][1].name!r} could be the {role} column; "
+                f"choose with --{role}-column"
+            )
+        if first.factor == 0:
+            raise ValueError(f"the unit of column {first.name!r} is not one that can be read")
+        found[role] = first
+    if "date" in found and ("time" not in found or found["date"].place == found["time"].place):
+        del found["date"]
+    return found
+
+
+def coordinate_roles(header: Sequence[str], hints: Hints) -> tuple[str, ...]:
+    """("lat", "lon") or ("x", "y") if this row is a header with both; otherwise nothing."""
+    pairs = [("lat", "lon"), ("x", "y")]
+    pairs = [pair for pair in pairs if any(_hint(role, hints) for role in pair)] or pairs
+    return next((pair for pair in pairs if all(_matches(header, r, hints) for r in pair)), ())
+
+
+def is_coordinate(name: str) -> bool:
+    """Whether a name is one of a coordinate's."""
+    return any(_recognise(name, role)[0] is not None for role in ("x", "y", "lat", "lon"))
+
+
+def numbered_coordinates(hints: Hints) -> list[int]:
+    """The places of the two coordinates, if the hints give both by number."""
+    given = [_hint(role, hints) for role in ("x", "y", "lat", "lon")]
+    places = [int(hint) - 1 for hint in given if hint.isdecimal()]
+    return places if len(places) == 2 else []
+
+
+def no_coordinates(hints: Hints) -> ValueError:
+    """The error for a file in which no header was found."""
+    if named := [hint for role in ("x", "y", "lat", "lon") if (hint := _hint(role, hints))]:
+        return ValueError(f"no header has two coordinates with {' and '.join(named)}")
+    return ValueError(
+        "no header names x and y, or lat and lon; give the columns' names or numbers "
+        "with --x-column and --y-column, or --lat-column and --lon-column"
+    )
+
+
+def _hint(role: str, hints: Hints) -> str:
+    return getattr(hints, f"{role}_column", "")
+
+
+def _matches(header: Sequence[str], role: str, hints: Hints) -> list[tuple[int, Column]]:
+    """Candidates for a role with their rank, best first."""
+    hint, found = _hint(role, hints), []
+    for place, name in enumerate(header):
+        rank, factor = _recognise(name, role)
+        if hint:
+            if (hint.isdecimal() and int(hint) == place + 1) or _squash(hint) == _squash(name):
+                found.append((0, Column(place, name, factor)))
+        elif rank is not None:
+            found.append((rank, Column(place, name, factor)))
+    return sorted(found)
+
+
+def _recognise(name: str, role: str) -> tuple[int | None, float | None]:
+    """The rank of a header for a role, if it fits; and its unit's factor, 0 if unknown."""
+    names = _NAMES[role].split()
+    if role == "rate" and (unit := re.search(r"(?i)([kmg]?(?:bps|b/s|bits?[/_ ]?s))\W*$", name)):
+        return 0, unit_factor(unit[1]) or 0  # whatever else it is called
+    squashed = _squash(name)
+    for rank, known in enumerate(names):
+        if squashed == known:
+            return rank, None
+        if squashed.startswith(known) and (factor := _factor(squashed[len(known) :], role)):
+            return rank, factor
+    if match := re.fullmatch(r"(.+?)\s*[(\[/](.+?)[)\]]?", name):
+        if role in ("x", "y") and _squash(match[2]) in _DEGREES:
+            return None, None
+        stem, factor = _squash(match[1]), _factor(_squash(match[2]), role)
+        if role in ("lat", "lon") and factor and stem == "yx"[role == "lon"]:
+            return 0, factor
+        if stem in names:  # what follows an id or a date only describes it
+            return names.index(stem), None if role in ("id", "time", "date") else 0
+        return None, factor
+    return None, None
+
+
+def _factor(unit: str, role: str) -> float | None:
+    unit = unit.removeprefix("in")
+    return unit_factor(unit) if role == "rate" else _UNITS.get(role, {}).get(unit)
+
+
+def _squash(name: str) -> str:
+    plain = unicodedata.normalize("NFKC", name).casefold().replace("°", "deg")
+    return "".join(filter(str.isalnum, plain))

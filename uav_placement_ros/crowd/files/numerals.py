@@ -1,0 +1,96 @@
+"""Numbers in any local spelling."""
+
+import math
+import re
+from collections.abc import Iterable
+
+from .sheet import Cell
+
+_PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")  # 1,234: a thousand, or one and a bit
+_GROUPED = re.compile(
+    r"([-+]?\d{1,3}(?:([., '\u2019\xa0\u202f])\d{3})(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?"
+)
+_LEADING = re.compile(
+    r"([-+\u2212]?[\d.,][\d., '\u2019\xa0\u202f]*(?:[eE][-+]?\d+)?)(.*)", re.DOTALL
+)
+_SEXAGESIMAL = re.compile(
+    r"([-+]?)(\d+)\s*°\s*([\d.,]+)\s*['\u2032](?:\s*([\d.,]+)\s*(?:\"|\u2033|''))?"
+)
+
+
+class Numerals:
+    """Reads a file's numbers. Its clear ones say what a doubtful one like 1,234 means."""
+
+    def __init__(self, cells: Iterable[Cell], delimiter: str, decimal: str) -> None:
+        self._semicolons = delimiter == ";"
+        self._marks = {{"point": ".", "comma": ","}[decimal]} if decimal else _decimal_marks(cells)
+
+    def number(self, cell: Cell) -> float:
+        """A finite number."""
+        if cell == "":
+            raise ValueError("the value is missing")
+        value = float(self._plain(cell)) if isinstance(cell, str) else cell
+        if not math.isfinite(value):
+            raise ValueError(f"{cell!r} is not a finite number")
+        return value
+
+    def respelt(self, text: str) -> str:
+        """Text such as `0,5 Mbit/s`, with its leading number in plain form."""
+        match = _LEADING.fullmatch(text)
+        return f"{self._plain(match[1].strip())} {match[2]}".strip() if match else text
+
+    def metres(self, cell: Cell) -> float:
+        """A number that may be followed by m."""
+        return self.number(cell.removesuffix("m").rstrip() if isinstance(cell, str) else cell)
+
+    def degrees(self, cell: Cell, hemispheres: str) -> float:
+        """An angle, perhaps with minutes and seconds, and one of two `hemispheres`."""
+        if not isinstance(cell, str):
+            return self.number(cell)
+        text = cell.strip(hemispheres + hemispheres.lower() + " ").replace("\u2212", "-")
+        if match := _SEXAGESIMAL.fullmatch(text):
+            minutes, seconds = (
+                float((part or "0").replace(",", ".")) for part in match.groups()[2:]
+            )
+            value = (int(match[2]) + minutes / 60 + seconds / 3600) * (-1 if match[1] == "-" else 1)
+        else:
+            text = text.rstrip("° ")
+            value = self.number(float(text.replace(",", ".")) if _EITHER.fullmatch(text) else text)
+        letters = [
+            letter for letter in cell.upper()[:1] + cell.upper()[-1:] if letter in hemispheres
+        ]
+        if letters and (value < 0 or len(letters) > 1):
+            raise ValueError(f"{cell!r} gives its hemisphere twice")
+        return -value if hemispheres[1] in letters else value
+
+    def _plain(self, cell: str) -> str:
+        text = cell.replace("\u2212", "-")
+        if match := _EITHER.fullmatch(text):
+            mark = match[1]
+            if self._marks == {mark} or (not self._marks and (mark == "." or self._semicolons)):
+                return text.replace(",", ".")
+            if len(self._marks) == 1:
+                return text.replace(mark, "")
+            raise ValueError(
+                f"the {mark!r} in {cell!r} may mark decimals or thousands; "
+                "say which with --decimal point or --decimal comma"
+            )
+        if _PLAIN.fullmatch(plain := text.replace(",", ".")):
+            return plain
+        if match := _GROUPED.fullmatch(text):
+            return f"{match[1].replace(match[2], '')}.{match[3] or 0}"
+        raise ValueError(f"{cell!r} is not a number")
+
+
+def _decimal_marks(cells: Iterable[Cell]) -> set[str]:
+    """The marks that some cell uses for decimals beyond doubt."""
+    marks = set()
+    for cell in cells:
+        if isinstance(cell, str) and (match := _LEADING.match(cell)):
+            text = match[1].strip().replace("\u2212", "-")
+            last = max(text.rfind("."), text.rfind(","))
+            if last >= 0 and not _EITHER.fullmatch(text):
+                repeated = text.count(text[last]) > 1  # then it groups thousands
+                marks.add({".": ",", ",": "."}[text[last]] if repeated else text[last])
+    return marks

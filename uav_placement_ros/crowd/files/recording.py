@@ -1,0 +1,56 @@
+"""A crowd as a file holds it: one instant, or tracks through time."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...arrays import Array
+from ...geodesy import Geodetic, Site, middle_of
+from ...site import SiteSettings
+from .times import TimeFormat
+
+
+@dataclass
+class Recording:
+    """Rows sorted by user, then time. Its methods return indices of rows."""
+
+    names: list[str] | None  # each user's id as typed, if the file has ids
+    user: Array  # each row's user, counted from 0 in order of appearance
+    coordinates: Array  # (2, rows): x and y, or latitude and longitude
+    in_degrees: bool
+    rates: Array  # bit/s; NaN where the file gives none
+    times: Array | None  # s
+    time_format: TimeFormat
+    notes: list[str]  # how the file was read
+
+    def site(self, settings: SiteSettings) -> Site | None:
+        """The settings' site; without one, a site in the middle of a crowd given in degrees."""
+        if self.in_degrees:
+            return Site.of(settings, middle_of(*self.coordinates))
+        return Site.of(settings, Geodetic(0, 0)) if settings.has_origin else None
+
+    def metres(self, settings: SiteSettings) -> Array:
+        """Every row's position in the site frame, as (rows, 2)."""
+        site = self.site(settings)
+        return site.xy(*self.coordinates) if site and self.in_degrees else self.coordinates.T
+
+    @cached_property
+    def last(self) -> Array:
+        """Each user's last row."""
+        return np.flatnonzero(np.diff(self.user, append=-1))
+
+    @cached_property
+    def interval(self) -> float:
+        """The usual time between a user's rows; infinite if nobody has two."""
+        assert self.times is not None
+        steps = np.diff(self.times)[np.diff(self.user) == 0]
+        return float(np.median(steps[steps > 0])) if (steps > 0).any() else np.inf
+
+    def at(self, time: float) -> Array:
+        """The latest row of each user whose track has begun, and not ended an interval ago."""
+        assert self.times is not None
+        first = np.concatenate([[0], self.last[:-1] + 1])
+        passed = np.add.reduceat((self.times <= time + 1e-6).astype(int), first)
+        present = (passed > 0) & (time < self.times[self.last] + 0.99 * self.interval)
+        return (first + passed - 1)[present]

@@ -1,0 +1,142 @@
+"""The live users: last position, last demand, and when each was heard."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from .reports import Positions, check_count
+
+_X, _Y, _RATE, _SEEN, _ASKED, _SOURCE = range(6)
+_BY_ID, _SNAPSHOT, _SNAPSHOT_WITH_RATE = range(3)  # values of _SOURCE
+_BLANK = np.array([[np.nan], [np.nan], [np.nan], [-np.inf], [-np.inf], [_BY_ID]])
+_MAX_NEWCOMERS = 1024
+
+
+class Crowd(NamedTuple):
+    """Users at one moment: ids, (N, 2) metres, and bit/s."""
+
+    ids: Array
+    xy: Array
+    rates: Array
+
+
+class _Rows:
+    """Columns sorted by id."""
+
+    def __init__(self) -> None:
+        self.ids = np.empty(0, np.int64)
+        self.values = np.empty((len(_BLANK), 0))
+
+    def find(self, ids: Array) -> tuple[Array, Array]:
+        """Where each id is or would go, and whether it is there."""
+        at = self.ids.searchsorted(ids)
+        if not len(self.ids):
+            return at, np.zeros(len(ids), bool)
+        return at, self.ids.take(at, mode="clip") == ids
+
+    def add(self, ids: Array, values: Array) -> None:
+        if len(ids):
+            at = self.ids.searchsorted(ids)
+            self.ids = np.insert(self.ids, at, ids)
+            self.values = np.insert(self.values, at, values, axis=1)
+
+    def keep(self, wanted: Array) -> None:
+        if not wanted.all():
+            self.ids, self.values = self.ids[wanted], self.values.compress(wanted, axis=1)
+
+
+class UserTable:
+    """Known users are updated in place.
+
+    Newcomers wait in a small second table, so that a stream of single fixes
+    does not copy the large one.
+    """
+
+    def __init__(self) -> None:
+        self._main, self._newcomers = _Rows(), _Rows()
+        self._last_ids, self._last_slots = np.empty(0, np.int64), np.empty(0, np.intp)
+
+    def __len__(self) -> int:
+        return len(self._main.ids) + len(self._newcomers.ids)
+
+    def put_positions(self, report: Positions, now: float) -> None:
+        """Update users by id, or replace the last snapshot."""
+        columns: dict[int, Array | float] = {_X: report.x, _Y: report.y, _SEEN: now}
+        columns[_SOURCE] = _SNAPSHOT if report.snapshot else _BY_ID
+        if report.rates is not None:
+            columns |= {_RATE: report.rates, _ASKED: now}
+            columns[_SOURCE] = _SNAPSHOT_WITH_RATE if report.snapshot else _BY_ID
+        self._put(report.ids, columns, replace_snapshot=report.snapshot)
+
+    def put_demands(self, ids: Array, rates: Array, now: float) -> None:
+        """Set rates, whether or not these users have a position yet."""
+        self._put(ids, {_RATE: rates, _ASKED: now})
+
+    def active(self, now: float, timeout: float, default_rate: float) -> Crowd:
+        """Forget the silent, and copy out those with a position and a rate above 0."""
+        self._merge()
+        rows = self._main
+        fresh = np.maximum(rows.values[_SEEN], rows.values[_ASKED]) >= now - timeout
+        if not fresh.all():
+            rows.keep(fresh)
+            self._last_ids = self._last_ids[:0]
+        rates = np.where(np.isnan(rows.values[_RATE]), default_rate, rows.values[_RATE])
+        wanted = np.flatnonzero((rows.values[_SEEN] >= now - timeout) & (rates > 0))
+        return Crowd(rows.ids[wanted], rows.values[:2].take(wanted, axis=1).T, rates[wanted])
+
+    def _put(
+        self, ids: Array, columns: dict[int, Array | float], *, replace_snapshot: bool = False
+    ) -> None:
+        if len(ids) <= _MAX_NEWCOMERS and not replace_snapshot:
+            self._put_few(ids, columns)
+            return
+        slots = self._slots(ids)
+        values = self._main.values
+        if replace_snapshot:
+            for column in (_RATE, _ASKED):
+                values[column, values[_SOURCE] == _SNAPSHOT_WITH_RATE] = _BLANK[column, 0]
+            values[_SEEN, values[_SOURCE] != _BY_ID] = -np.inf
+            values[_SOURCE] = _BY_ID
+        for column, value in columns.items():
+            values[column][slots] = value  # of a repeated id, the last one wins
+
+    def _slots(self, ids: Array) -> Array:
+        """The row of each id in the large table, made if need be."""
+        self._merge()
+        # Publishers mostly repeat their list of users, and the look-up is most of the cost.
+        if not np.array_equal(ids, self._last_ids):
+            order = ids.argsort()
+            ordered = ids[order]
+            at, known = self._main.find(ordered)
+            if not known.all():
+                self._enrol(self._main, ordered[~known])
+                at = self._main.ids.searchsorted(ordered)
+            self._last_ids, self._last_slots = ids, np.empty_like(at)
+            self._last_slots[order] = at
+        return self._last_slots[: len(ids)]
+
+    def _put_few(self, ids: Array, columns: dict[int, Array | float]) -> None:
+        at, known = self._main.find(ids)
+        new = ids[~known]
+        self._enrol(self._newcomers, np.sort(new[~self._newcomers.find(new)[1]]))
+        for rows, slots, chosen in (
+            (self._main, at[known], known),
+            (self._newcomers, self._newcomers.ids.searchsorted(new), ~known),
+        ):
+            for column, value in columns.items():
+                rows.values[column][slots] = (
+                    value[chosen] if isinstance(value, np.ndarray) else value
+                )
+        if len(self._newcomers.ids) > _MAX_NEWCOMERS:
+            self._merge()
+
+    def _enrol(self, rows: _Rows, ordered: Array) -> None:
+        distinct = ordered[np.diff(ordered, prepend=-1) != 0]
+        check_count(len(self) + len(distinct))
+        rows.add(distinct, _BLANK)
+
+    def _merge(self) -> None:
+        if len(self._newcomers.ids):
+            self._main.add(self._newcomers.ids, self._newcomers.values)
+            self._newcomers, self._last_ids = _Rows(), self._last_ids[:0]

@@ -1,0 +1,9 @@
+"""The error that a running node survives."""
+
+
+class BadInput(ValueError):
+    """A message to drop. `kind` groups the warnings and counts."""
+
+    def __init__(self, kind: str, reason: str) -> None:
+        super().__init__(reason)
+        self.kind = kind
