@@ -1,0 +1,37 @@
+"""The settings of the pilot and its links."""
+
+from dataclasses import dataclass
+
+from ..options import option
+from ..planning.settings import Airspace
+from ..site import SiteSettings
+
+
+@dataclass(frozen=True, kw_only=True)
+class FlightSettings(Airspace, SiteSettings):
+    """Limits that the pilot keeps whatever it is told, and how to reach the vehicle."""
+
+    link: str = option(
+        "mavlink", "How to reach the autopilot", choices=("mavlink", "px4_dds"), fixed=True
+    )
+    mavlink_url: str = option(
+        "udpin:127.0.0.1:14540",
+        "udpin:HOST:PORT, udpout:HOST:PORT, tcp:HOST:PORT or /dev/DEVICE,BAUD",
+        fixed=True,
+    )
+    signing_key_file: str = option(
+        "", "File with a MAVLink signing key: 32 bytes, or 64 hex digits", fixed=True
+    )
+    px4_namespace: str = option("", "Namespace of PX4's topics, such as px4_1", fixed=True)
+    system_id: int = option(1, "MAVLink system id of the vehicle", "", (1, 254), fixed=True)
+    auto_start: bool = option(
+        False, "Arm, take off and take control at start; for simulation", fixed=True
+    )
+    max_speed: float = option(5.0, "Top speed of the setpoint", "m/s", (0.1, 30))
+    max_vertical_speed: float = option(1.5, "Top rate of climb and descent", "m/s", (0.1, 10))
+    max_acceleration: float = option(2.0, "Top acceleration of the setpoint", "m/s²", (0.1, 10))
+    max_distance: float = option(1000.0, "Farthest target from home, level", "m", (1, 1e5))
+    target_timeout: float = option(5.0, "Hover when the last target is this old", "s", (0.1, 86400))
+    telemetry_timeout: float = option(
+        1.0, "Give up control when the position is this old", "s", (0.1, 10)
+    )
