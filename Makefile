@@ -1,0 +1,44 @@
+PYTHON ?= python3
+PYTHON_HUMBLE ?= python3.10
+PYTHON_JAZZY ?= python3.12
+
+SHELL := bash
+ENTER := source .venv/setup.bash &&
+
+.PHONY: help setup demo test lint bench test-wheel test-compat test-humble test-jazzy clean
+
+help: ## List the targets
+	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile | expand -t 14
+
+setup: ## Install ROS 2 and build the package, under .venv/
+	@tools/setup.sh .venv $(PYTHON) kilted
+
+demo: setup ## Fly a simulated drone over a mock crowd
+	@$(ENTER) uav-placement demo --animation out/demo.gif
+
+test: lint ## Run ruff, mypy and all tests
+	$(ENTER) pytest
+
+lint: setup ## Run ruff and mypy
+	$(ENTER) ruff check . && ruff format --check . && mypy
+
+bench: setup ## Measure speed, memory and steadiness
+	@$(ENTER) python -m benchmarks
+
+test-wheel: ## Build the wheel and use it in a new environment
+	tools/check_wheel.sh $(PYTHON)
+
+test-compat: test-humble test-jazzy ## Run both of the next two
+
+test-humble: ## Run the ROS-free tests on Humble's Python, NumPy and SciPy
+	@$(PYTHON_HUMBLE) -V || { echo "Python 3.10 is missing; name it with PYTHON_HUMBLE="; exit 1; }
+	$(PYTHON_HUMBLE) -m venv .venv/humble
+	.venv/humble/bin/pip install --quiet -r tools/requirements/humble.txt
+	PYTHONPATH="$(CURDIR)" .venv/humble/bin/pytest --ignore test/nodes
+
+test-jazzy: ## Run all tests on Jazzy's rclpy
+	@tools/setup.sh .venv/jazzy $(PYTHON_JAZZY) jazzy
+	source .venv/jazzy/setup.bash && pytest
+
+clean: ## Remove all that the other targets made
+	rm -rf .venv out

@@ -1,0 +1,124 @@
+"""Node `flight_bridge`: a target in, setpoints to the autopilot out."""
+
+import math
+from time import monotonic, sleep
+from typing import Any
+
+import numpy as np
+from geometry_msgs.msg import PoseStamped
+from rclpy.clock import Clock, ClockType
+from rclpy.node import Node
+from std_msgs.msg import Header
+from std_srvs.srv import SetBool
+
+from ..errors import BadInput
+from ..flight.link import Link
+from ..flight.pilot import PERIOD, Pilot, State
+from ..flight.settings import FlightSettings
+from ..site import SiteSettings
+from . import topics
+from .health import ERROR, OK, WARN, Health
+from .messages import pose_message
+from .parameters import declare
+from .runner import run
+
+_PARTING = 1.5  # s to see the vehicle into Hold at exit
+
+
+class FlightBridge(Node):
+    """All timers are steady: a paused /clock must not pause a watchdog."""
+
+    def __init__(self) -> None:
+        super().__init__("flight_bridge")
+        settings = declare(self, FlightSettings, self._reconfigure, fixed=SiteSettings.options())
+        self._health = Health(self)
+        self._link = self._open_link(settings)
+        self._pilot = Pilot(self._link, settings, self._log)
+        self._pose = self.create_publisher(PoseStamped, topics.VEHICLE, 10)
+        # Not latched: a target from before this process started may be long out of date.
+        topics.listen(self, PoseStamped, topics.TARGET, self._take_target, 10)
+        self.create_service(SetBool, "~/enable", self._enable)
+        steady = Clock(clock_type=ClockType.STEADY_TIME)
+        self.create_timer(PERIOD, self._step, clock=steady)
+        self.create_timer(0.5, self._report, clock=steady)
+        self._started = monotonic()
+
+    def destroy_node(self) -> None:
+        self._pilot.disable(monotonic())
+        end = monotonic() + _PARTING
+        while self._pilot.active and monotonic() < end:
+            sleep(PERIOD)
+            self._pilot.step(monotonic())
+        self._link.close()
+        super().destroy_node()
+
+    def _open_link(self, settings: FlightSettings) -> Link:
+        # Each link needs a package that the other's users may not have.
+        if settings.link == "px4_dds":
+            from ..flight.px4_dds_link import Px4DdsLink
+
+            return Px4DdsLink(self, settings)
+        from ..flight.mavlink_link import MavlinkLink
+        from ..flight.transport import open_transport
+
+        return MavlinkLink(open_transport(settings.mavlink_url), settings)
+
+    def _reconfigure(self, settings: FlightSettings) -> None:
+        self._pilot.settings = settings
+
+    def _log(self, text: str, fault: bool) -> None:
+        if fault:
+            self.get_logger().error(text)
+        else:
+            self.get_logger().info(text)
+
+    def _take_target(self, message: PoseStamped) -> None:
+        point = message.pose.position
+        target = np.array([point.x, point.y, point.z])
+        try:
+            self._pilot.set_target(target, message.header.frame_id, monotonic())
+        except BadInput as error:
+            self._health.fault(error.kind, f"refused a target: {error}")
+
+    def _enable(self, request: Any, response: Any) -> Any:
+        why_not = ""
+        if request.data:
+            why_not = self._pilot.enable(monotonic())
+        else:
+            self._pilot.disable(monotonic())
+        response.success = not why_not
+        response.message = why_not or f"{self._pilot.state.value}: {self._pilot.reason}"
+        return response
+
+    def _step(self) -> None:
+        pilot = self._pilot
+        pilot.step(monotonic())
+        if pilot.position is not None and not pilot.blind():
+            header = Header(stamp=self.get_clock().now().to_msg(), frame_id=pilot.settings.frame_id)
+            x, y, z = pilot.position
+            self._pose.publish(pose_message(header, x, y, z, pilot.vehicle.yaw))
+
+    def _report(self) -> None:
+        pilot = self._pilot
+        level, summary = ERROR if pilot.faulted else OK, f"{pilot.state.value}: {pilot.reason}"
+        values: dict[str, object] = {"state": pilot.state.value, "mode": pilot.vehicle.mode}
+        values["armed"] = pilot.vehicle.armed
+        if pilot.target is not None and pilot.position is not None:
+            values["distance_m"] = round(math.dist(pilot.target, pilot.position), 2)
+        elif pilot.state is State.FLYING:
+            level, summary = WARN, "flying: no target, so hovering"
+        if hindrance := pilot.blind() or (pilot.reason if pilot.state is State.WAITING else ""):
+            level = max(level, WARN)
+            summary += "" if hindrance in summary else f"; {hindrance}"
+            if monotonic() - self._started > 10:
+                self.get_logger().warning(hindrance, throttle_duration_sec=30)
+        self._health.publish(level, summary, values)
+
+
+def main() -> None:
+    """Run the node."""
+    run("flight_bridge", FlightBridge)
+
+
+if __name__ == "__main__":
+    main()

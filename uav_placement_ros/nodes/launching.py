@@ -1,0 +1,106 @@
+"""What the launch files share."""
+
+from pathlib import Path
+from typing import Any
+
+from ament_index_python import get_package_share_path
+from launch.actions import DeclareLaunchArgument, SetEnvironmentVariable, Shutdown
+from launch_ros.actions import Node
+from launch_ros.parameter_descriptions import ParameterValue
+
+from launch import LaunchContext
+
+from .settings import LOCALHOST_ONLY
+
+PACKAGE = "uav_placement"
+CONFIG = get_package_share_path(PACKAGE) / "config"
+
+
+def argument(name: str, default: object, description: str, *choices: str) -> Any:
+    """Declare a launch argument. A bool takes true or false."""
+    if isinstance(default, bool):
+        default, choices = str(default).lower(), ("true", "false")
+    return DeclareLaunchArgument(
+        name, default_value=str(default), description=description, choices=list(choices) or None
+    )
+
+
+def common_arguments(parameter_file: str) -> list[Any]:
+    """The arguments of every launch file."""
+    return [
+        argument("params_file", CONFIG / parameter_file, "Parameter file for all nodes"),
+        argument("namespace", "", "Namespace of the nodes and their topics"),
+        argument("use_sim_time", False, "Take the time from /clock"),
+        argument("rviz", False, "Show the markers in RViz"),
+    ]
+
+
+def crowd_arguments() -> list[Any]:
+    """The arguments of the launch files that have a mock crowd."""
+    return [
+        argument("file", "", "Crowd file to replay in place of the scenario"),
+        argument("speed", "", "Seconds of crowd time in one second; empty keeps the parameter"),
+        argument(
+            "loop", "", "Replay the file in a loop; empty keeps the parameter", "true", "false", ""
+        ),
+    ]
+
+
+def node(context: LaunchContext, name: str, *, vital: bool = True, **overrides: Any) -> Any:
+    """One of the package's nodes. If a vital one ends, the launch ends."""
+    given = context.launch_configurations
+    if not Path(given["params_file"]).is_file():  # launch_ros would only warn, and fly on defaults
+        raise ValueError(f"params_file {given['params_file']} does not exist")
+    overrides["use_sim_time"] = given["use_sim_time"] == "true"
+    # As text, a value is never taken for YAML.
+    typed = {
+        k: ParameterValue(v, value_type=str) if isinstance(v, str) else v
+        for k, v in overrides.items()
+    }
+    return Node(
+        package=PACKAGE,
+        executable=name,
+        name=name,
+        namespace=given["namespace"],
+        parameters=[given["params_file"], typed],
+        output="screen",
+        on_exit=Shutdown(reason=f"{name} ended") if vital else None,
+    )
+
+
+def rviz(context: LaunchContext) -> list[Any]:
+    """RViz, if it was asked for."""
+    given = context.launch_configurations
+    if given["rviz"] != "true":
+        return []
+    return [
+        Node(
+            package="rviz2",
+            executable="rviz2",
+            namespace=given["namespace"],
+            arguments=["-d", str(CONFIG / "placement.rviz")],
+            parameters=[{"use_sim_time": given["use_sim_time"] == "true"}],
+        )
+    ]
+
+
+def simulation(context: LaunchContext, site: dict[str, Any], **bridge: Any) -> list[Any]:
+    """The mock crowd, the placement, the bridge and the status lines."""
+    given = context.launch_configurations
+    crowd: dict[str, Any] = {"file": given["file"], "surge_time": 0.0} if given["file"] else {}
+    if given["speed"]:
+        crowd["speed"] = float(given["speed"])
+    if given["loop"]:
+        crowd["loop"] = given["loop"] == "true"
+    return [
+        node(context, "mock_ues", **site, **crowd),
+        node(context, "placement", **site),
+        node(context, "flight_bridge", **site, **bridge),
+        node(context, "monitor"),
+        *rviz(context),
+    ]
+
+
+def localhost_only() -> list[Any]:
+    """Keep a simulation's DDS traffic on this machine."""
+    return [SetEnvironmentVariable(name, value) for name, value in LOCALHOST_ONLY.items()]

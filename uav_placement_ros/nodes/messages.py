@@ -1,0 +1,51 @@
+"""Results as ROS messages."""
+
+import math
+from array import array
+from typing import Any
+
+from geometry_msgs.msg import Point, PoseStamped
+from std_msgs.msg import Header
+
+from ..arrays import Array
+from ..planning.placement import Placement
+
+try:
+    from uav_placement.msg import Placement as PlacementMessage
+    from uav_placement.msg import UeDemands
+except ImportError:  # a pip install has only the standard messages
+    PlacementMessage = UeDemands = None
+
+__all__ = ["PlacementMessage", "UeDemands", "placement_message", "pose_message"]
+
+
+def pose_message(header: Header, x: float, y: float, z: float, yaw: float = 0.0) -> PoseStamped:
+    """A level pose."""
+    message = PoseStamped(header=header)
+    message.pose.position = Point(x=float(x), y=float(y), z=float(z))
+    message.pose.orientation.z, message.pose.orientation.w = math.sin(yaw / 2), math.cos(yaw / 2)
+    return message
+
+
+def placement_message(header: Header, placement: Placement, ids: Array) -> Any:
+    """The whole answer, for the users with these ids."""
+    return PlacementMessage(
+        header=header,
+        x=placement.x,
+        y=placement.y,
+        altitude=placement.altitude,
+        radius=placement.radius,
+        users=len(ids),
+        served_id=_column("Q", ids[placement.served]),
+        load_bps=placement.load_bps,
+        tx_power_w=placement.tx_power_w,
+        edge_loss_db=placement.edge_loss_db,
+        optimal=placement.optimal,
+        rates_bps=_column("d", placement.rates_bps),
+        served_per_rate=_column("I", placement.served_per_rate),
+        unserved_per_rate=_column("I", placement.unserved_per_rate),
+    )
+
+
+def _column(code: str, values: Array) -> Any:
+    return array(code, values.astype(code).tobytes())  # rclpy checks a list item by item

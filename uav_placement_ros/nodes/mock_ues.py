@@ -1,0 +1,49 @@
+"""Node `mock_ues`: a made-up or recorded crowd on `ue/positions`."""
+
+from rclpy.node import Node
+from sensor_msgs.msg import PointCloud2
+
+from ..crowd.files.reader import read_crowd
+from ..crowd.mock import MockCrowd
+from ..crowd.replay import Replay
+from ..site import SiteSettings
+from . import topics
+from .clouds import make_cloud
+from .parameters import declare
+from .runner import run
+from .settings import MockSettings
+
+
+class MockUes(Node):
+    """Crowd time advances by a fixed step a cloud, so a seed always gives the same clouds."""
+
+    def __init__(self) -> None:
+        super().__init__("mock_ues")
+        settings = declare(self, MockSettings, self._reconfigure, fixed=SiteSettings.options())
+        self._settings = settings
+        replay = None
+        if settings.file:
+            replay = Replay(read_crowd(settings.file), settings, recentre=settings.recentre).at
+        self._crowd = MockCrowd(settings, replay)
+        self._time = 0.0
+        self._publisher = self.create_publisher(PointCloud2, topics.POSITIONS, 5)
+        self.create_timer(settings.publish_period, self._tick)
+
+    def _reconfigure(self, settings: MockSettings) -> None:
+        self._settings = self._crowd.settings = settings
+
+    def _tick(self) -> None:
+        settings = self._settings
+        ids, xy, rates = self._crowd.at(self._time)
+        stamp = self.get_clock().now().to_msg()
+        self._publisher.publish(make_cloud(xy, ids, rates, frame_id=settings.frame_id, stamp=stamp))
+        self._time += settings.publish_period * settings.speed
+
+
+def main() -> None:
+    """Run the node."""
+    run("mock_ues", MockUes)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,44 @@
+"""Each node's parameters. Free of ROS, so that the command and the docs can use them."""
+
+import os
+from dataclasses import dataclass
+
+from ..crowd.settings import CrowdSettings
+from ..flight.settings import FlightSettings
+from ..options import Options, option
+from ..planning.settings import TrackerSettings
+from ..site import SiteSettings
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlacementSettings(SiteSettings, TrackerSettings):
+    """Parameters of `placement`."""
+
+    period: float = option(1.0, "Time between solves", "s", (0.001, 3600))
+    default_rate_bps: float = option(
+        1e6, "Rate of a user who has asked for none; 0 is idle", "bit/s", (0, 1e15)
+    )
+    ue_timeout: float = option(10.0, "Silence after which a user is forgotten", "s", (0.001, 1e9))
+
+
+@dataclass(frozen=True, kw_only=True)
+class MockSettings(SiteSettings, CrowdSettings):
+    """Parameters of `mock_ues`."""
+
+    publish_period: float = option(0.5, "Time between clouds", "s", (0.001, 3600), fixed=True)
+
+
+NODES: dict[str, type[Options]] = {
+    "placement": PlacementSettings,
+    "mock_ues": MockSettings,
+    "flight_bridge": FlightSettings,
+}
+# One parameter file serves all nodes, so a name is misspelt only if no node has it.
+PARAMETER_NAMES = {name for settings in NODES.values() for name in settings.options()}
+
+# Keeps DDS discovery on this machine. Humble knows only the first; later ones warn about it.
+LOCALHOST_ONLY = (
+    {"ROS_LOCALHOST_ONLY": "1"}
+    if os.environ.get("ROS_DISTRO") == "humble"
+    else {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
+)
