@@ -1,0 +1,1 @@
+"""The uav-placement command and its pictures."""

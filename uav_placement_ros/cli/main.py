@@ -1,0 +1,153 @@
+"""The command line. Each command's code is imported when it runs, so help appears at once."""
+
+import argparse
+import os
+import re
+import sys
+from collections.abc import Mapping
+from importlib import import_module
+from typing import Any
+
+from ..crowd.files.hints import Hints
+from ..crowd.rates import parse_rate
+from ..flight.sitl import HOME
+from ..options import Option
+from ..planning.settings import Settings
+from ..site import SiteSettings
+
+_EXAMPLES = {
+    "plan": """
+  uav-placement plan examples/festival.csv
+  uav-placement plan crowd.xlsx --rate video --max-altitude 30 --plot map.png
+  uav-placement plan tracks.txt --at 815 --compare
+  uav-placement plan fixes.csv --params config/paper.yaml --geojson spot.geojson --qgc spot.plan
+  cat crowd.csv | uav-placement plan - --json""",
+    "demo": """
+  uav-placement demo
+  uav-placement demo --file tracks.csv --speed 10 --loop""",
+    "reproduce": """
+  uav-placement reproduce --out results --seeds 5""",
+    "sim-vehicle": """
+  uav-placement sim-vehicle
+  uav-placement sim-vehicle --autopilot arducopter --to 14540 14550""",
+}
+
+
+def main(argv: list[str] | None = None) -> int:
+    """Run a command; a bad input gives one line and exit code 1."""
+    arguments = build_parser().parse_args(argv)
+    try:
+        import_module(f".{arguments.command.replace('-', '_')}", __package__).run(arguments)
+        sys.stdout.flush()
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except (ValueError, OSError) as error:
+        print(f"uav-placement: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    return 0
+
+
+def build_parser() -> argparse.ArgumentParser:
+    """All commands and their flags."""
+    parser = argparse.ArgumentParser(
+        prog="uav-placement",
+        description="Decide where a drone that carries a cellular base station should hover.",
+        epilog="examples:" + "".join("\n" + text.splitlines()[1] for text in _EXAMPLES.values()),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str) -> argparse.ArgumentParser:
+        sub = commands.add_parser(
+            name,
+            help=summary,
+            description=f"{summary[0].upper()}{summary[1:]}.",
+            usage=f"uav-placement {name}{' FILE' * (name == 'plan')} [options]",
+            epilog="examples:" + _EXAMPLES[name],
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,  # or a new flag would break somebody's abbreviation
+        )
+        sub._negative_number_matcher = re.compile(r"-\.?\d")  # -50,-50 is a value, not a flag
+        return sub
+
+    _plan_flags(command("plan", "find where to hover over the crowd in a file"))
+
+    add = command("demo", "fly a stand-in vehicle over a crowd, on real ROS 2").add_argument
+    add("--file", default="", help="replay this crowd file")
+    add("--speed", type=float, default=1.0, help="seconds of crowd time in one second (1)")
+    add("--loop", action="store_true", help="start the file again when it ends")
+    add("--duration", type=float, default=60.0, metavar="SECONDS", help="time to run (60)")
+    add("--animation", default="demo.gif", metavar="FILE", help="GIF to write (demo.gif)")
+
+    add = command("reproduce", "draw the paper's figures, and write their numbers").add_argument
+    add("--out", default="out/reproduce", metavar="FOLDER", help="where to (out/reproduce)")
+    add("--seeds", type=int, default=20, help="campuses at each density (20)")
+
+    add = command("sim-vehicle", "run a stand-in autopilot on loopback MAVLink").add_argument
+    add("--autopilot", choices=("px4", "arducopter"), default="px4", help="whose behaviour (px4)")
+    add("--to", type=int, nargs="+", default=[14540], metavar="PORT", help="UDP ports (14540)")
+    add(
+        "--home", type=float, nargs=3, default=HOME, metavar=("LAT", "LON", "AMSL"), help="(Zurich)"
+    )
+    add("--system-id", type=int, default=1, metavar="ID", help="its MAVLink system id (1)")
+    add("--signing-key-file", default="", metavar="FILE", help="sign, and hear only signed frames")
+    return parser
+
+
+def _plan_flags(plan: argparse.ArgumentParser) -> None:
+    add = plan.add_argument
+    add("file", metavar="FILE", help="delimited text, xlsx or GeoJSON; - for standard input")
+    add(
+        "--rate",
+        "--default-rate-bps",
+        dest="default_rate_bps",
+        type=_rate,
+        metavar="RATE",
+        help="for users whose row gives none: 4e6, 4M, '500 kbps' or video (1M)",
+    )
+    add("--at", metavar="TIME", help="the crowd at this time, not each user's last position")
+    add("--params", metavar="FILE", help="the node's parameter file; flags override it")
+    add = plan.add_argument_group("output").add_argument
+    add("--json", action="store_true", help="print one JSON object")
+    add("--compare", action="store_true", help="put the three solvers side by side")
+    add("--plot", metavar="FILE", help="draw a map: .png, .svg or .pdf")
+    add("--geojson", metavar="FILE", help="write the spot, the disc and the users")
+    add("--qgc", metavar="FILE", help="write a QGroundControl .plan that flies there and loiters")
+    origin = {name: spec for name, spec in SiteSettings.options().items() if name != "frame_id"}
+    _option_flags(plan.add_argument_group("settings"), Settings.options() | origin)
+    _option_flags(plan.add_argument_group("when the file needs explaining"), Hints.options())
+
+
+def _option_flags(group: Any, options: Mapping[str, Option]) -> None:
+    for name, spec in options.items():
+        details: dict[str, Any] = {"type": float, "metavar": "N"}
+        if isinstance(spec.default, str):
+            choices = [choice for choice in spec.choices if choice]
+            details = {"choices": choices} if choices else {"metavar": "NAME"}
+        elif isinstance(spec.default, tuple):
+            details = {"type": _numbers, "metavar": "N,N,..."}
+        elif spec.unit == "bit/s":
+            details = {"type": _rate, "metavar": "RATE"}
+        default = "" if spec.shown_default == "unset" else spec.shown_default
+        remark = f" ({f'{default} {spec.unit}'.strip()})" if default or spec.unit else ""
+        text = spec.description[0].lower() + spec.description[1:] + remark
+        group.add_argument(f"--{name.replace('_', '-')}", help=text, **details)
+
+
+def _rate(text: str) -> float:
+    try:
+        rate = parse_rate(text)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+    if 0 < rate < 1000 and text[-1].isdigit():
+        raise argparse.ArgumentTypeError(f"{text} has no unit; write {text}M, {text}k or {text}bps")
+    return rate
+
+
+def _numbers(text: str) -> list[float]:
+    try:
+        return [float(part) for part in re.split(r"[\s,;\[\]()]+", text) if part]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a list of numbers") from None

@@ -1,0 +1,51 @@
+"""`uav-placement sim-vehicle`: the stand-in, on a loopback socket and the real clock."""
+
+import socket
+from argparse import Namespace
+from contextlib import suppress
+from time import monotonic, sleep
+
+from ..flight.autopilots import ARDUCOPTER, PX4
+from ..flight.codec import Codec, read_key
+from ..flight.settings import FlightSettings
+from ..flight.sim_vehicle import SimVehicle
+from ..geodesy import Geodetic
+from ..signals import stop_requests
+
+_LOOPBACK = "127.0.0.1"
+
+
+def run(arguments: Namespace) -> None:
+    """Fly until Ctrl-C or SIGTERM."""
+    home = Geodetic(*arguments.home)
+    if not (abs(home.latitude) <= 90 and abs(home.longitude) <= 180 and abs(home.altitude) < 1e4):
+        raise ValueError(f"--home {' '.join(map(str, home))} is not a place on Earth")
+    if not all(0 < port < 65536 for port in arguments.to):
+        raise ValueError("--to takes ports from 1 to 65535")
+    system = FlightSettings.options()["system_id"].check("--system-id", arguments.system_id)
+    autopilot = PX4 if arguments.autopilot == "px4" else ARDUCOPTER
+
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as port, stop_requests() as stop:
+        port.bind((_LOOPBACK, 0))
+        port.setblocking(False)
+
+        def write(data: bytes) -> None:
+            for number in arguments.to:
+                with suppress(OSError):
+                    port.sendto(data, (_LOOPBACK, number))
+
+        codec = Codec(write, system, 1, read_key(arguments.signing_key_file))
+        vehicle = SimVehicle(codec, autopilot, home, system)
+        last, shown = monotonic(), ""
+        while not stop.is_set():
+            sleep(0.01)
+            with suppress(BlockingIOError):
+                for _ in range(1000):
+                    for message in codec.feed(port.recv(65535)):
+                        vehicle.receive(message)
+            now = monotonic()
+            vehicle.step(min(now - last, 0.2))
+            last, state = now, f"{vehicle.mode}, {'armed' if vehicle.armed else 'disarmed'}"
+            if state != shown:
+                shown = state
+                print(f"stand-in vehicle: {state}", flush=True)

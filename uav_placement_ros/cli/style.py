@@ -1,0 +1,28 @@
+"""What all pictures share."""
+
+import io
+
+from matplotlib.figure import Figure
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart
+BLUE, ORANGE, GREEN, RED, PURPLE = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7"
+GREY = "#b4b4b4"
+
+
+def new_figure(width: float, height: float) -> Figure:
+    """A figure in inches, which needs no display."""
+    return Figure(figsize=(width, height), dpi=110, constrained_layout=True)
+
+
+def render(figure: Figure, suffix: str = ".png") -> bytes:
+    """A figure as the bytes of a file."""
+    if suffix.lower() not in (".png", ".svg", ".pdf", ".jpg", ".jpeg"):
+        raise ValueError(f"a picture must end in .png, .svg, .pdf or .jpg, not {suffix!r}")
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format=suffix[1:].lower())
+    return buffer.getvalue()
+
+
+def literal(text: str) -> str:
+    """Text that Matplotlib will not take for a formula."""
+    return text.replace("$", r"\$")
