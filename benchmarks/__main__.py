@@ -1,0 +1,78 @@
+"""Print the tables of docs/benchmarks.md."""
+
+import platform
+from time import perf_counter
+
+import numpy as np
+import scipy
+
+from uav_placement_ros import Settings, place
+
+from . import speed, steadiness
+
+SEEDS = range(3)
+CROWDS = {"Clustered": "campus", "Uniform": "uniform"}
+
+
+def table(columns: dict[str, list[dict[str, float]]]) -> None:
+    """Each cell is the median over the seeds, with the range."""
+    print(f"\n| | {' | '.join(columns)} |\n{'|---' * (len(columns) + 1)}|")
+    for row in next(iter(columns.values()))[0]:
+        cells = []
+        for runs in columns.values():
+            middle, low, high = np.percentile([run[row] for run in runs], (50, 0, 100))
+            digits = 0 if middle >= 10 or high == 0 else 1 if middle >= 1 else 2
+            digits = 1 if "%" in row else digits
+            cells.append(f"{middle:.{digits}f} ({low:.{digits}f} to {high:.{digits}f})")
+        print(f"| {row} | {' | '.join(cells)} |", flush=True)
+
+
+def hard_crowds() -> None:
+    """What comes of a one-second tick's budget."""
+    print(
+        "\n| Crowd | Time ÷ budget | Served | Radius, m | Proven optimal |\n|---|---|---|---|---|"
+    )
+    settings = Settings(time_budget=0.6)
+    for name, (xy, rates) in speed.hard_crowds().items():
+        start = perf_counter()
+        at = place(xy, rates, settings)
+        share, proven = (
+            (perf_counter() - start) / settings.time_budget,
+            "yes" if at.optimal else "no",
+        )
+        print(f"| {name} | {share:.2f} | {len(at.served)} | {at.radius:.2f} | {proven} |")
+
+
+def held(ticks: steadiness.Ticks) -> dict[str, float]:
+    """One run's column of the steadiness table."""
+    result = steadiness.measure(ticks)
+    return {
+        "Travel, m": result.travel,
+        "Travel of each tick's optimum, m": result.optimum_travel,
+        "Users served, % of the optimum's": 100 * result.share_served,
+        "Mean extra edge loss, dB": result.extra_loss_db,
+    }
+
+
+def main() -> None:
+    """Takes about five minutes."""
+    print(f"Python {platform.python_version()}, NumPy {np.__version__}, SciPy {scipy.__version__}")
+    table(
+        {
+            f"{name}, {users:,}": [speed.ratios(scenario, users, seed) for seed in SEEDS]
+            for name, scenario in CROWDS.items()
+            for users in (10_000, 100_000)
+        }
+    )
+    table({name: [speed.growth(kind, seed) for seed in SEEDS] for name, kind in CROWDS.items()})
+    hard_crowds()
+    columns = {"Two crowds": [held(steadiness.two_crowds(seed)) for seed in SEEDS]}
+    for name in ("marathon", "concert"):
+        columns[name.title()] = [held(steadiness.scenario(name, seed)) for seed in SEEDS]
+    table(columns)
+    ticks = max(map(steadiness.ticks_to_leave, SEEDS))
+    print(f"\nWhen the served crowd leaves, the target moves on tick {ticks}.")
+
+
+if __name__ == "__main__":
+    main()

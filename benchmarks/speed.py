@@ -1,0 +1,96 @@
+"""The solver's time and memory, and the cost of taking in a cloud."""
+
+import subprocess
+import sys
+import tracemalloc
+from collections.abc import Callable
+from functools import partial
+from time import perf_counter
+
+import numpy as np
+
+from uav_placement_ros import Settings, place
+from uav_placement_ros.arrays import Array
+from uav_placement_ros.crowd.cloud import read_cloud
+from uav_placement_ros.crowd.rates import RATE_CLASSES
+from uav_placement_ros.crowd.scenarios import SCENARIOS
+from uav_placement_ros.crowd.table import UserTable
+from uav_placement_ros.nodes.clouds import make_cloud
+
+from .baseline import kd_tree_radius
+
+VOIP, VIDEO = RATE_CLASSES["voip"], RATE_CLASSES["video"]  # 400 and 50 users fit
+
+
+def crowd(scenario: str, users: int, seed: int) -> Array:
+    """Users over 1 km²."""
+    return SCENARIOS[scenario](np.random.default_rng(seed), users, 1000)(0)
+
+
+def seconds(work: Callable[[], object]) -> float:
+    """The best of up to seven runs, fewer for slow work."""
+    times: list[float] = []
+    while len(times) < 7 and sum(times) < 1.0:
+        start = perf_counter()
+        work()
+        times.append(perf_counter() - start)
+    return min(times)
+
+
+def ratios(scenario: str, users: int, seed: int) -> dict[str, float]:
+    """One crowd's row of the speed table."""
+    xy, random = crowd(scenario, users, seed), np.random.default_rng(seed)
+    mixed = random.choice(list(RATE_CLASSES.values()), users)
+    assert abs(place(xy, VOIP).radius - kd_tree_radius(xy, 400)) < 0.01
+    own = seconds(lambda: place(xy, VOIP))
+    heuristic = Settings(solver="density_aware", time_budget=1000)
+    cloud, table = make_cloud(xy, random.permutation(users) * 7, mixed), UserTable()
+    return {
+        "400 served: baseline ÷ exact": seconds(lambda: kd_tree_radius(xy, 400)) / own,
+        "50 served: baseline ÷ exact": seconds(lambda: kd_tree_radius(xy, 50))
+        / seconds(lambda: place(xy, VIDEO)),
+        "`density_aware` ÷ exact": seconds(lambda: place(xy, VOIP, heuristic)) / own,
+        "Four rates ÷ one rate": seconds(lambda: place(xy, mixed)) / own,
+        "Cloud intake ÷ exact": seconds(lambda: table.put_positions(read_cloud(cloud), 0)) / own,
+        "Same, all ids new": seconds(lambda: UserTable().put_positions(read_cloud(cloud), 0)) / own,
+        "exact, ms": own * 1000,
+    }
+
+
+def growth(scenario: str, seed: int) -> dict[str, float]:
+    """From 100,000 users to 1,000,000, with 400 served."""
+    small, large = (partial(place, crowd(scenario, n, seed), VOIP) for n in (100_000, 1_000_000))
+    return {
+        "Time, 1,000,000 ÷ 100,000": seconds(large) / seconds(small),
+        "Memory, 1,000,000 ÷ 100,000": _allocated(large) / _allocated(small),
+        "Whole process at 100,000, MB": _resident_mb(scenario, seed),
+    }
+
+
+def hard_crowds() -> dict[str, tuple[Array, Array | float]]:
+    """Inputs chosen to defeat the bounds."""
+    random, angles = np.random.default_rng(0), np.linspace(0, 2 * np.pi, 5000, endpoint=False)
+    campus = crowd("campus", 100_000, 0)
+    return {
+        "Lattice of 100,000": (np.mgrid[:250, :400].reshape(2, -1).T * 2.5, VOIP),
+        "Ring of 5,000": (300 * np.column_stack([np.cos(angles), np.sin(angles)]), VOIP),
+        "100,000 on 500 spots": (campus[:500].repeat(200, axis=0), VOIP),
+        "100,000 and one 100 km off": (np.vstack([campus, [1e5, 0]]), VOIP),
+        "100,000 different rates": (campus, random.uniform(VOIP, VIDEO, len(campus))),
+    }
+
+
+def _allocated(work: Callable[[], object]) -> int:
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def _resident_mb(scenario: str, seed: int) -> float:
+    code = (
+        f"from benchmarks.speed import *; place(crowd({scenario!r}, 100_000, {seed}), VOIP); "
+        "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+    )
+    return int(subprocess.check_output([sys.executable, "-c", code])) * 1024 / 1e6

@@ -1,0 +1,3 @@
+import pytest
+
+pytest.importorskip("pymavlink", reason="needs pymavlink")

@@ -1,0 +1,97 @@
+"""The real pilot and MAVLink link against the stand-in, in simulated time."""
+
+from collections import deque
+
+import numpy as np
+
+from uav_placement_ros.flight.autopilots import PX4
+from uav_placement_ros.flight.codec import Codec
+from uav_placement_ros.flight.mavlink_link import MavlinkLink
+from uav_placement_ros.flight.pilot import PERIOD, Pilot, State
+from uav_placement_ros.flight.settings import FlightSettings
+from uav_placement_ros.flight.sim_vehicle import SimVehicle
+from uav_placement_ros.geodesy import Geodetic
+
+HOME = Geodetic(47.4, 8.5, 500.0)
+
+
+class Wire:
+    """A transport in memory. `deaf` and `mute` cut it towards the pilot and the vehicle."""
+
+    trouble = ""
+
+    def __init__(self):
+        self.down, self.up = deque(), deque()
+        self.deaf = self.mute = False
+
+    def read(self):
+        if self.deaf:
+            self.down.clear()
+        return self.down.popleft() if self.down else b""
+
+    def write(self, data):
+        self.up.append(data)
+
+    def trust_sender(self):
+        pass
+
+
+class Rig:
+    def __init__(self, autopilot=PX4, vehicle_key=None, **settings):
+        self.wire, self.now, self.target = Wire(), 0.0, None
+        self.codec = Codec(self.wire.down.append, 1, 1, vehicle_key)
+        self.vehicle = SimVehicle(self.codec, autopilot, HOME, 1)
+        self.sent, self.reports, self.path = [], [], []
+        self.restart_bridge(**settings)
+
+    def restart_bridge(self, **settings):
+        settings = FlightSettings(**settings)
+        link = MavlinkLink(self.wire, settings)
+        self.pilot = Pilot(link, settings, lambda text, fault: self.reports.append(text))
+
+    def step(self, bridge=True):
+        self.now += PERIOD
+        self.vehicle.step(PERIOD)
+        self.path.append(self.vehicle.position)
+        if bridge:
+            if self.target is not None:
+                self.pilot.set_target(np.array(self.target, float), "map", self.now)
+            self.pilot.step(self.now)
+        while self.wire.up:
+            for message in self.codec.feed(self.wire.up.popleft()):
+                self.sent.append(message)
+                if not self.wire.mute:
+                    self.vehicle.receive(message)
+
+    def run(self, seconds, bridge=True):
+        for _ in range(round(seconds / PERIOD)):
+            self.step(bridge)
+
+    def until(self, condition, seconds=200):
+        end = self.now + seconds
+        while not condition():
+            assert self.now < end, self.reports
+            self.step()
+
+    def fly_to(self, *target):
+        self.target = target
+        self.until(lambda: self.pilot.state is State.FLYING)
+        self.until(lambda: np.linalg.norm(self.pilot.position - target) < 0.05)
+        return self
+
+    def commands(self):
+        """Numbers of the commands sent, leaving out requests for telemetry."""
+        numbers = [m.command for m in self.sent if m.get_type() == "COMMAND_LONG"]
+        return [number for number in numbers if number != 511]
+
+    def setpoints(self):
+        sent = [m for m in self.sent if m.get_type() == "SET_POSITION_TARGET_GLOBAL_INT"]
+        places = [Geodetic(m.lat_int / 1e7, m.lon_int / 1e7, m.alt) for m in sent]
+        return np.array([self.vehicle.site.local(place) for place in places])
+
+    def assert_silent(self, seconds=15):
+        self.sent.clear()
+        self.run(seconds)
+        assert self.pilot.state is State.STANDBY
+        assert not self.commands()
+        assert not len(self.setpoints())

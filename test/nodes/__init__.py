@@ -1,0 +1,3 @@
+import pytest
+
+pytest.importorskip("rclpy", reason="needs ROS 2 (rclpy)")

@@ -1,0 +1,113 @@
+"""The real bridge process flies the stand-in process."""
+
+import signal
+import subprocess
+import sys
+
+import pytest
+from geometry_msgs.msg import Point, PoseStamped
+from PIL import Image
+from std_srvs.srv import SetBool
+
+pytest.importorskip("pymavlink", reason="needs pymavlink")
+
+from uav_placement_ros.flight.autopilots import ARDUCOPTER, PX4
+from uav_placement_ros.flight.transport import free_port
+
+from .ground_station import ground_station
+from .harness import executable
+
+HOME, ORIGIN = (-33.9, 151.2, 40.0), (-33.9001, 151.2002, 43.0)
+SITE = dict(zip(("origin_latitude", "origin_longitude", "origin_altitude"), ORIGIN, strict=True))
+BRISK = {"min_altitude": 3, "max_speed": 10, "max_vertical_speed": 3, "max_acceleration": 10}
+
+
+def target(x, y, z, frame_id="map"):
+    message = PoseStamped()
+    message.header.frame_id, message.pose.position = frame_id, Point(x=x, y=y, z=z)
+    return message
+
+
+def enable(world, on):
+    return world.call(SetBool, "/flight_bridge/enable", SetBool.Request(data=on))
+
+
+@pytest.fixture
+def station(world):
+    with ground_station(world) as station:
+        yield station
+
+
+def start_vehicle(world, station, autopilot="px4"):
+    port = free_port()
+    flags = ["--autopilot", autopilot, "--home", *HOME, "--to", port, station.port]
+    world.spawn(executable("uav-placement"), "sim-vehicle", *flags)
+    return {"mavlink_url": f"udpin:127.0.0.1:{port}", **SITE, **BRISK}
+
+
+@pytest.mark.parametrize(("name", "autopilot"), [("px4", PX4), ("arducopter", ARDUCOPTER)])
+def test_a_whole_flight(world, station, name, autopilot):
+    parameters = start_vehicle(world, station, name)
+    # With use_sim_time and no /clock, only steady timers can fly it.
+    bridge = world.start("flight_bridge", auto_start=True, use_sim_time=True, **parameters)
+    poses, goal = world.collect(PoseStamped, "vehicle_pose"), target(5.0, -8.0, 6.0)
+    targets = world.publisher(PoseStamped, "target_pose")
+    world.repeat(targets, goal)
+    targets.publish(target(0.0, 0.0, 500.0))
+    targets.publish(target(0.0, 0.0, 10.0, "odom"))
+    world.until(lambda: station.miss(ORIGIN, goal.pose.position) < 0.2)
+    world.until(lambda: station.miss(ORIGIN, poses[-1].pose.position) < 0.2)
+    world.expect("flight_bridge", **{"faults.altitude": 1, "faults.frame": 1})
+
+    assert enable(world, False).success
+    world.expect("flight_bridge", state="standby", mode=autopilot.hold)
+    assert enable(world, True).success
+    world.expect("flight_bridge", state="flying")
+    bridge.terminate()
+    assert bridge.wait(30) == 0
+    world.until(lambda: station.mode == autopilot.number(autopilot.hold))
+    assert "Traceback" not in bridge.output
+
+
+def test_neither_a_frozen_nor_a_restarted_bridge_takes_the_vehicle_back(world, station):
+    parameters = start_vehicle(world, station)
+    bridge = world.start("flight_bridge", auto_start=True, **parameters | {"min_altitude": 25})
+    world.until(lambda: station.position and station.position[2] > HOME[2] + 20)
+    bridge.send_signal(signal.SIGSTOP)
+    world.until(lambda: station.mode == PX4.number("Return"))
+    since = len(station.heartbeats)
+    bridge.send_signal(signal.SIGCONT)
+    world.until(lambda: "stalled" in bridge.output)
+    bridge.kill()
+    bridge.wait()
+    bridge = world.start("flight_bridge", auto_start=True, **parameters)
+    world.until(lambda: "already armed" in bridge.output)
+    count = len(station.heartbeats)
+    world.until(lambda: len(station.heartbeats) > count + 2)
+    assert {beat.custom_mode for beat in station.heartbeats[since:]} == {PX4.number("Return")}
+
+
+def test_enable_says_why_it_cannot(world):
+    world.start("flight_bridge", mavlink_url=f"udpin:127.0.0.1:{free_port()}")
+    response = enable(world, True)
+    assert (response.success, response.message) == (False, "no telemetry")
+
+
+@pytest.mark.parametrize(("link", "package"), [("mavlink", "pymavlink"), ("px4_dds", "px4_msgs")])
+def test_a_missing_package_gives_one_line(world, link, package):
+    hide = f"import sys; sys.modules['{package}'] = None; "
+    run = "from uav_placement_ros.nodes.flight_bridge import main; main()"
+    process = world.spawn(sys.executable, "-c", hide + run, "--ros-args", "-p", f"link:={link}")
+    assert process.wait(60) == 1
+    (line,) = process.output.splitlines()
+    assert f"needs {package}" in line.replace("the ", "")
+
+
+def test_the_demo_prints_its_status_writes_its_animation_and_leaves_nothing(world):
+    gif = world.folder / "demo.gif"
+    command = [executable("uav-placement"), "demo", "--duration", "14", "--animation", gif]
+    # The pipe closes only when the last process that inherited it has gone.
+    done = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    assert done.returncode == 0, done.stderr
+    assert "users  900  served 200" in done.stdout
+    assert Image.open(gif).n_frames > 1

@@ -1,0 +1,25 @@
+import pytest
+
+from uav_placement_ros.flight import sitl
+
+
+def test_each_thing_that_is_missing_is_named(tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    binary = tmp_path / "build" / "px4_sitl_default" / "bin" / "px4"
+
+    def start(simulator):
+        return sitl.px4_process(str(tmp_path), simulator, (1.0, 2.0, 3.0), tmp_path)
+
+    with pytest.raises(ValueError, match="not a PX4 checkout"):
+        start("sih")
+    (tmp_path / "ROMFS").mkdir()
+    with pytest.raises(ValueError, match="make px4_sitl"):
+        start("sih")
+    binary.parent.mkdir(parents=True)
+    binary.touch()
+    with pytest.raises(ValueError, match="Gazebo"):
+        start("gz")
+    with pytest.raises(ValueError, match="XRCE-DDS Agent"):
+        sitl.agent_process("MicroXRCEAgent")
+    command, environment = start("sih")
+    assert (command[0], environment["PX4_HOME_ALT"]) == (str(binary), "3.0")

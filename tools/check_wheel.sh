@@ -1,0 +1,28 @@
+#!/usr/bin/env bash
+# Build the wheel, and use it from a new environment outside the checkout: plain, then with [ros].
+set -euo pipefail
+root=$(cd "$(dirname "$0")/.." && pwd)
+python=$("${1:-python3}" -c 'import sys; print(sys.executable)')
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+cd "$scratch"
+unset AMENT_PREFIX_PATH PYTHONPATH ROS_DISTRO _ROS_WHEELS_BOOTSTRAP_COMPLETE
+
+# Built from a copy, so that nothing stale gets in and nothing is left in the checkout.
+mkdir source
+cp -r "$root"/{LICENSE,MANIFEST.in,README.md,package.xml,pyproject.toml,setup.py,config,uav_placement_ros} source
+"$python" -m venv env
+pip() { env/bin/pip --quiet "$@" >pip.log 2>&1 || { cat pip.log; exit 1; }; }
+pip wheel --no-deps --wheel-dir . ./source
+wheel=$(ls uav_placement_ros-*.whl)
+
+pip install "$wheel"
+env/bin/python -c 'from uav_placement_ros import place; assert place([[0, 0], [6, 8]], 1e6).radius == 5'
+env/bin/uav-placement plan "$root/examples/festival.csv" --plot map.png --qgc spot.plan
+test -s map.png
+
+pip install "${wheel}[ros]"
+env/bin/uav-placement demo --duration 20 | tee demo.log
+grep -q 'm away' demo.log
+test -s demo.gif
+echo "The wheel works."
