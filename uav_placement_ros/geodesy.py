@@ -96,5 +96,5 @@ def yaw_enu(heading: float) -> float:
 
 
 @lru_cache(maxsize=16)
-def _projection(latitude: float, longitude: float, **shape: float) -> Proj:
+def _projection(latitude: float, longitude: float, **shape: Any) -> Proj:
     return Proj(proj="aeqd", lat_0=latitude, lon_0=longitude, **shape)

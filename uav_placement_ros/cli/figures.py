@@ -8,7 +8,7 @@ from matplotlib.ticker import FormatStrFormatter
 from ..crowd.rates import RATE_CLASSES, format_rate
 from ..planning.place import place
 from ..planning.settings import Settings
-from .maps import frame, frame_around
+from .maps import frame, frame_around, legend_below
 from .study import USERS, Trial, crowd
 from .style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, new_figure
 
@@ -41,7 +41,7 @@ def discs(trials: list[Trial]) -> Figure:
             )
         frame_around(axes, xy)
         axes.set_title(_METHODS[method][0], fontsize=11)
-        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.14), frameon=False, fontsize=9)
+        legend_below(axes, columns=1)
     return figure
 
 
@@ -75,7 +75,7 @@ def objectives() -> Figure:
     """One crowd of all four rates, under each objective."""
     random = np.random.default_rng(0)
     xy, rates = random.normal(0, 70, (1200, 2)), np.resize(list(RATE_CLASSES.values()), 1200)
-    figure = new_figure(9.5, 5.6)
+    figure = new_figure(11, 6.4)
     for axes, objective in zip(figure.subplots(1, 2), ("users", "traffic"), strict=True):
         at = place(xy, rates, Settings(objective=objective))
         axes.scatter(*np.delete(xy, at.served, axis=0).T, s=8, color=GREY, lw=0, label="Unserved")
@@ -88,7 +88,5 @@ def objectives() -> Figure:
         axes.set_title(
             f"{objective}: {len(at.served)} served within {at.radius:.0f} m", fontsize=11
         )
-        axes.legend(
-            loc="upper center", bbox_to_anchor=(0.5, -0.12), ncol=2, frameon=False, fontsize=8
-        )
+        legend_below(axes, columns=2)
     return figure

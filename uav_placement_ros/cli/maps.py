@@ -17,49 +17,50 @@ from .survey import Survey
 def plan_map(
     name: str, survey: Survey, placements: dict[str, Placement], fence: Geofence | None
 ) -> Figure:
-    """One panel for each solver; for a single small disc, a close-up beside it."""
+    """One panel for each solver, all to one scale; for a single small disc, a close-up too."""
     panels = [(solver, each, False) for solver, each in placements.items()]
+    rims = [np.add([at.x, at.y], side * at.radius) for _, at, _ in panels for side in (-1, 1)]
+    shown = np.vstack([survey.xy, *rims, *([fence.corners.T] if fence else [])])
     solver, first, _ = panels[0]
-    if (
-        len(panels) == 1
-        and len(first.served)
-        and 5 * first.radius < np.ptp(survey.xy, axis=0).max()
-    ):
+    if len(panels) == 1 and len(first.served) and 5 * first.radius < np.ptp(shown, axis=0).max():
         panels.append((solver, first, True))
-    figure = new_figure(5.2 * len(panels) + 0.8, 6.2)
+
+    figure = new_figure(5.4 * len(panels), 6.5)
     origin = f", metres from {degrees(*survey.site.origin[:2])}" if survey.site else ""
     figure.suptitle(f"{literal(name)}{origin}", fontsize=11)
-    for axes, (solver, each, close) in zip(
-        figure.subplots(1, len(panels), squeeze=False)[0], panels, strict=True
-    ):
-        draw_placement(axes, survey.xy, each, fence)
+    for index, (solver, each, close) in enumerate(panels, 1):
+        axes = figure.add_subplot(1, len(panels), index)
+        _draw(axes, survey.xy, each, fence)
         title = f"{solver}: {len(each.served):,} served, {format_power(each.tx_power_w)}"
         axes.set_title("Close-up" if close else title, fontsize=10)
         if close:
             frame(axes, np.array([each.x, each.y]), 1.4 * max(each.radius, 1))
+        else:
+            frame_around(axes, shown)
         _scale_bar(axes)
-        axes.legend(
-            loc="upper center", bbox_to_anchor=(0.5, -0.11), ncol=2, frameon=False, fontsize=9
-        )
+        legend_below(axes, columns=2)
     return figure
 
 
-def draw_placement(axes: Any, xy: Array, placement: Placement, fence: Geofence | None) -> None:
-    """Users, the disc, the UAV and the fence, all in view."""
-    centre = np.array([placement.x, placement.y])
+def legend_below(axes: Any, columns: int) -> None:
+    """A legend that covers nobody."""
+    axes.legend(
+        loc="upper center", bbox_to_anchor=(0.5, -0.13), ncol=columns, frameon=False, fontsize=9
+    )
+
+
+def _draw(axes: Any, xy: Array, placement: Placement, fence: Geofence | None) -> None:
+    centre = placement.x, placement.y
     served, unserved = xy[placement.served], np.delete(xy, placement.served, axis=0)
-    dots = {"s": 22 if len(xy) < 200 else 8, "linewidths": 0, "rasterized": len(xy) > 20_000}
+    dots = {"s": 22 if len(xy) < 200 else 9, "linewidths": 0, "rasterized": len(xy) > 20_000}
     axes.scatter(*unserved.T, color=GREY, label=f"Unserved ({len(unserved):,})", **dots)
     axes.scatter(*served.T, color=BLUE, label=f"Served ({len(served):,})", **dots)
-    disc = Circle(tuple(centre), placement.radius, facecolor=BLUE + "14", edgecolor=BLUE)
+    disc = Circle(centre, placement.radius, facecolor=BLUE + "14", edgecolor=BLUE)
     axes.add_patch(disc).set_label(f"Disc, radius {placement.radius:.1f} m")
     label = f"UAV, {placement.altitude:.0f} m up"
     axes.plot(*centre, "X", color=ORANGE, markeredgecolor="k", markersize=9, label=label)
-    shown = [xy, centre - placement.radius, centre + placement.radius]
     if fence:
-        shown.append(fence.corners.T)
         axes.add_patch(Polygon(fence.corners.T, fill=False, color=RED, ls="--", label="Geofence"))
-    frame_around(axes, np.vstack(shown))
 
 
 def frame_around(axes: Any, points: Array) -> None:

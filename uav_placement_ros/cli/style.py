@@ -19,7 +19,7 @@ def render(figure: Figure, suffix: str = ".png") -> bytes:
     if suffix.lower() not in (".png", ".svg", ".pdf", ".jpg", ".jpeg"):
         raise ValueError(f"a picture must end in .png, .svg, .pdf or .jpg, not {suffix!r}")
     buffer = io.BytesIO()
-    figure.savefig(buffer, format=suffix[1:].lower())
+    figure.savefig(buffer, format=suffix[1:].lower(), bbox_inches="tight")
     return buffer.getvalue()
 
 

@@ -43,14 +43,14 @@ class FlightBridge(Node):
         self.create_timer(0.5, self._report, clock=steady)
         self._started = monotonic()
 
-    def destroy_node(self) -> None:
+    def wind_down(self) -> None:
+        """Leave the vehicle in Hold, if it is ours."""
         self._pilot.disable(monotonic())
         end = monotonic() + _PARTING
         while self._pilot.active and monotonic() < end:
             sleep(PERIOD)
             self._pilot.step(monotonic())
         self._link.close()
-        super().destroy_node()
 
     def _open_link(self, settings: FlightSettings) -> Link:
         # Each link needs a package that the other's users may not have.
@@ -117,7 +117,7 @@ class FlightBridge(Node):
 
 def main() -> None:
     """Run the node."""
-    run("flight_bridge", FlightBridge)
+    run("flight_bridge", FlightBridge, FlightBridge.wind_down)
 
 
 if __name__ == "__main__":

@@ -65,10 +65,10 @@ class PlacementNode(Node):
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         self._reporter = self.create_timer(1.5, self._report, clock=steady)
 
-    def destroy_node(self) -> None:
+    def wind_down(self) -> None:
+        """Cut a running solve short, and wait for its thread."""
         self._abandon_solve()
         self._worker.shutdown()
-        super().destroy_node()
 
     def _now(self) -> float:
         now: float = self.get_clock().now().nanoseconds / 1e9
@@ -154,7 +154,7 @@ class PlacementNode(Node):
 
 def main() -> None:
     """Run the node."""
-    run("placement", PlacementNode)
+    run("placement", PlacementNode, PlacementNode.wind_down)
 
 
 if __name__ == "__main__":

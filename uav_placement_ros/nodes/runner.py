@@ -6,14 +6,18 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import TypeVar
 
 import rclpy
+from rclpy.exceptions import ParameterException
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
 from ..signals import stop_requests
 from .arguments import with_uniform_lists
+
+N = TypeVar("N", bound=Node)
 
 
 @contextmanager
@@ -36,13 +40,16 @@ def ros(argv: list[str]) -> Iterator[SingleThreadedExecutor]:
         rclpy.try_shutdown()
 
 
-def run(name: str, create: Callable[[], Node]) -> None:
-    """Spin a node until Ctrl-C or SIGTERM."""
+def run(name: str, create: Callable[[], N], wind_down: Callable[[N], None] | None = None) -> None:
+    """Spin a node until Ctrl-C or SIGTERM. `wind_down` runs while ROS is still up."""
     with stop_requests() as stop, ExitStack() as stack:
         try:
             executor = stack.enter_context(ros(sys.argv))
-            executor.add_node(create())
-        except ValueError as error:
+            node = create()
+        except (ValueError, ParameterException) as error:
             sys.exit(f"{name}: {error}")
+        executor.add_node(node)
+        if wind_down:
+            stack.callback(wind_down, node)
         while not stop.is_set():
             executor.spin_once(timeout_sec=0.1)

@@ -60,7 +60,7 @@ class Goal(ABC):
 class Smallest(Goal):
     """The smallest disc, below `radius`, that is worth `worth`."""
 
-    tolerance = 0.005
+    tolerance = 0.001
 
     def __init__(self, score: Score, radius: float, worth: float) -> None:
         super().__init__(score, radius)
@@ -125,7 +125,7 @@ def _reach(squared: Array, weights: Array, need: Array) -> float:
             order = near[squared[near].argsort()]
         else:
             order = squared.argsort()
-        met = (weights.take(order, axis=1).cumsum(axis=1) >= need[:, None]).all(axis=0)
+        met = (weights.take(order, axis=1).cumsum(axis=1) - need[:, None]).min(axis=0) >= 0
         if met[-1] or len(order) == len(squared):
             met[-1] = True
             return float(squared[order[met.argmax()]])

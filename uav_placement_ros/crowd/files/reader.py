@@ -74,7 +74,7 @@ def _interpret(sheet: Sheet, hints: Hints) -> Recording:
             stamps = list(map(_with_date, cells["date"], stamps))
         time_format.factor = columns["time"].factor
         time_format.numerals = Numerals(
-            chain(stamps, *map(cells.get, pair)), sheet.delimiter, hints.decimal
+            chain(stamps, *(cells[role] for role in pair)), sheet.delimiter, hints.decimal
         )
         time_format.learn_date_order(stamps)
         times = np.array(sheet.convert(stamps, columns["time"].name, cache(time_format.read)))
