@@ -13,6 +13,7 @@ _FIRST_CELLS = 64  # along the longer side of the first histogram
 _FINEST = 20  # cells to a radius; past this, distances are cheaper than histograms
 _CELLS_PER_USER = 8  # keeps memory in proportion to the crowd
 _FEW_PAIRS = 100_000  # of cell and user: few enough to measure directly
+_BAND = 100_000  # cells summed at once, which stay in the CPU's cache
 _PATTERN = np.mgrid[-2:3, -2:3].reshape(2, -1)
 
 
@@ -30,12 +31,12 @@ def sieve(
         _try_peaks(goal, grid, layers[-1], alive, points, weights, fence)
         bounds = [_disc_sums(layer, goal.radius / cell) for layer in layers]
         for bound, need in zip(bounds, goal.need * scales, strict=True):
-            alive &= bound >= math.floor(need)
+            alive &= bound >= np.int64(max(need, 0))
         cells = np.flatnonzero(alive)
         if not len(cells) or goal.settled:
             return np.empty((2, 0)), cell, points, weights
 
-        in_reach = _disc_sums(alive.astype(np.int32), goal.radius / cell) > 0
+        in_reach = _disc_sums(alive, goal.radius / cell) > 0
         kept = np.flatnonzero(in_reach.ravel().take(grid.cell_of_user))
         if not len(kept):
             return np.empty((2, 0)), cell, points, weights
@@ -127,20 +128,20 @@ def _disc_sums(layer: Array, radius: float) -> Array:
     """For each cell, the sum over every cell that comes within `radius` cells of it."""
     rows, columns = layer.shape
     radius += 1e-6
-    pad = min(int(radius) + 1, columns)
-    running = np.zeros((rows, columns + 2 * pad + 1), np.int32)
-    running[:, pad + 1 : pad + 1 + columns] = layer
-    running.cumsum(axis=1, out=running)
-    width = -1
-    for step in range(min(int(radius) + 2, rows)):
-        reach = min(int(math.sqrt(radius**2 - max(step - 1, 0) ** 2)) + 1, pad)
-        if reach != width:
-            width = reach
-            right, left = pad + width + 1, pad - width
-            strips = running[:, right : right + columns] - running[:, left : left + columns]
-        if step == 0:
-            sums = strips.copy()
-        else:
-            sums[step:] += strips[:-step]
-            sums[:-step] += strips[step:]
+    above, beside = min(int(radius) + 1, rows - 1), min(int(radius) + 1, columns - 1)
+    steps = np.abs(np.arange(-above, above + 1))
+    widths = (np.sqrt(radius**2 - (steps - 1).clip(0) ** 2) + 1).clip(0, beside).astype(int)
+    # Running sums may wrap around; their differences are right as long as the result fits.
+    kind = np.uint16 if int(layer.max()) * (2 * widths + 1).sum() < 2**16 else np.uint32
+    running = np.zeros((rows + 2 * above, columns + 2 * beside + 1), kind)
+    running[above : above + rows, beside + 1 : beside + 1 + columns] = layer
+    running.cumsum(axis=1, dtype=kind, out=running)
+    sums: Array = np.zeros(layer.shape, kind)
+    height = max(_BAND // columns, 1)
+    for top in range(0, rows, height):
+        band = sums[top : top + height]
+        for row, width in enumerate(widths.tolist(), top):
+            strip = running[row : row + len(band)]
+            band += strip[:, beside + width + 1 :][:, :columns]
+            band -= strip[:, beside - width :][:, :columns]
     return sums
