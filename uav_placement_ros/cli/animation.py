@@ -45,7 +45,7 @@ def animate(frames: list[Frame]) -> bytes:
     disc = Circle((0, 0), 0, fill=False, color=BLUE)
     field.add_patch(disc)
     (trail,) = field.plot([], [], color=ORANGE, linewidth=2)
-    (drone,) = field.plot([], [], "X", color=ORANGE, mec="k", markersize=11, label="Drone")
+    (drone,) = field.plot([], [], "X", color=ORANGE, mec="k", markersize=6, label="Drone")
     field.legend(
         loc="lower center", bbox_to_anchor=(0.5, 1), ncol=3, frameon=False, markerscale=1.2
     )

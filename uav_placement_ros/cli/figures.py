@@ -3,12 +3,12 @@
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
-from matplotlib.ticker import FormatStrFormatter
+from matplotlib.ticker import LogLocator
 
 from ..crowd.rates import RATE_CLASSES, format_rate
 from ..planning.place import place
 from ..planning.settings import Settings
-from .maps import frame, frame_around, legend_below
+from .maps import frame_around, legend_below
 from .study import USERS, Trial, crowd
 from .style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, new_figure
 
@@ -62,7 +62,9 @@ def against_density(trials: list[Trial], quantity: str, scale: float, label: str
         if quantity == "rate_per_user_bps":
             axes.axhline(rate * scale, color=RED, linestyle=":", zorder=3, label="Guaranteed rate")
         axes.set(yscale="log", xlabel="Users per m²", xticks=densities[1::2])
-        axes.yaxis.set_major_formatter(FormatStrFormatter("%g"))
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axes.yaxis.set_major_formatter("{x:g}")
+        axes.yaxis.set_minor_formatter("")
         axes.set_title(f"{format_rate(rate)} ({name})", fontsize=11)
         axes.grid(alpha=0.25, which="both")
     panels[0].set_ylabel(label)
@@ -74,7 +76,7 @@ def against_density(trials: list[Trial], quantity: str, scale: float, label: str
 def objectives() -> Figure:
     """One crowd of all four rates, under each objective."""
     random = np.random.default_rng(0)
-    xy, rates = random.normal(0, 70, (1200, 2)), np.resize(list(RATE_CLASSES.values()), 1200)
+    xy, rates = random.uniform(-150, 150, (2400, 2)), np.resize(list(RATE_CLASSES.values()), 2400)
     figure = new_figure(11, 6.4)
     for axes, objective in zip(figure.subplots(1, 2), ("users", "traffic"), strict=True):
         at = place(xy, rates, Settings(objective=objective))
@@ -82,9 +84,9 @@ def objectives() -> Figure:
         for name, rate in RATE_CLASSES.items():
             served = at.served[rates[at.served] == rate]
             label = f"{name}, {format_rate(rate)}: {len(served)} served"
-            axes.scatter(*xy[served].T, s=12, color=_RATE_COLOURS[rate], lw=0, label=label)
+            axes.scatter(*xy[served].T, s=18, color=_RATE_COLOURS[rate], lw=0, label=label)
         axes.add_patch(Circle((at.x, at.y), at.radius, fill=False, color="k"))
-        frame(axes, np.zeros(2), 270)
+        frame_around(axes, xy)
         axes.set_title(
             f"{objective}: {len(at.served)} served within {at.radius:.0f} m", fontsize=11
         )

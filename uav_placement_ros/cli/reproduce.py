@@ -53,9 +53,13 @@ def _summary(densest: list[Trial]) -> str:
         power = {m: np.array([t.integral_power_w for t in group]) for m, group in groups.items()}
         for method, group in list(groups.items())[1:]:
             savings = [100 * (1 - power[method] / power[rival]) for rival in list(METHODS)[:2]]
-            cells: list[Any] = [[t.served for t in group], [t.radius_m for t in group], *savings]
-            spreads = [np.percentile(values, (50, 10, 90)) for values in cells]
-            texts = ["{:.0f} ({:.0f} to {:.0f})".format(*spread) for spread in spreads]
+            texts = [_spread([t.served for t in group], 0), _spread([t.radius_m for t in group], 0)]
+            texts += [_spread(saving, 1) for saving in savings]
             texts[3] = "" if method == "density_aware" else texts[3]
             lines.append(f"| {format_rate(rate)} | `{method}` | {' | '.join(texts)} |")
     return "\n".join(lines)
+
+
+def _spread(values: Any, digits: int) -> str:
+    middle, low, high = np.percentile(values, (50, 10, 90))
+    return f"{middle:.{digits}f} ({low:.{digits}f} to {high:.{digits}f})"
