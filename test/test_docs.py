@@ -19,22 +19,20 @@ def table_under(heading):
     return re.search(r"(^\|.*\n)+", section, re.MULTILINE)[0].splitlines()[2:]
 
 
+def row(name, spec):
+    cells = f"`{name}`{' †' * spec.fixed}", spec.shown_default, spec.allowed, spec.description
+    return f"| {' | '.join(cells)} |"
+
+
 def parameter_tables():
-    """Each parameter once: those of several nodes first, then each node's own."""
-    groups = {name: dict(group.options()) for name, group in NODES.items()}
-    shared = {
-        n: spec for n, spec in groups["flight_bridge"].items() if groups["placement"].get(n) == spec
-    }
-    tables = {"Site and airspace": shared}
+    """Each parameter once: those of both flying nodes first, then each node's own."""
+    groups = {name: group.options() for name, group in NODES.items()}
+    shared = [name for name in groups["flight_bridge"] if name in groups["placement"]]
+    tables = {"Site and airspace": [row(name, groups["placement"][name]) for name in shared]}
     for node, options in groups.items():
-        tables[f"`{node}` parameters"] = {n: spec for n, spec in options.items() if n not in shared}
-    return {
-        heading: [
-            f"| `{name}`{' †' * spec.fixed} | {spec.shown_default} | {spec.allowed} | {spec.description} |"
-            for name, spec in options.items()
-        ]
-        for heading, options in tables.items()
-    }
+        own = [row(name, spec) for name, spec in options.items() if name not in shared]
+        tables[f"`{node}` parameters"] = own
+    return tables
 
 
 @pytest.mark.parametrize(("heading", "rows"), parameter_tables().items())

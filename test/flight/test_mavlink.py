@@ -203,3 +203,10 @@ def test_serial():
 def test_a_bad_url_is_named(url):
     with pytest.raises(ValueError, match=r"mavlink_url|pyserial"):
         open_transport(url)
+
+
+def test_a_slow_position_stream_is_sped_up():
+    rig = Rig(auto_start=True)
+    rig.vehicle._intervals["GLOBAL_POSITION_INT"] = 1.0
+    rig.run(4, bridge=False)
+    assert rig.fly_to(0, 0, 30).vehicle._intervals["GLOBAL_POSITION_INT"] == 0.1

@@ -55,19 +55,23 @@ def test_auto_start_streams_then_sets_the_mode_then_arms(flying, autopilot):
 
 
 @pytest.mark.parametrize(
-    ("command", "result", "report"),
+    ("command", "result", "sent", "report"),
     [
-        (176, 1, "offboard control was refused (temporarily rejected)"),
-        (176, 0, "offboard control timed out"),  # an acceptance is not believed
-        (400, 2, "arming was refused (denied)"),
+        (176, 1, ATTEMPTS, "offboard control was refused (temporarily rejected)"),
+        (176, None, ATTEMPTS, "offboard control timed out"),
+        (176, 0, 1, "offboard control timed out"),  # neither believed nor repeated
+        (400, 2, ATTEMPTS, "arming was refused (denied)"),
     ],
 )
-def test_retries_are_bounded_and_the_outcome_is_reported(autopilot, command, result, report):
+def test_retries_are_bounded_and_the_outcome_is_reported(autopilot, command, result, sent, report):
     rig = Rig(autopilot, auto_start=True)
     obey = rig.vehicle._obey
     rig.vehicle._obey = lambda message: result if message.command == command else obey(message)
+    if result is None:  # no answer at all
+        rig.until(lambda: rig.pilot.state is State.PRIMING)
+        rig.wire.mute = True
     rig.until(lambda: rig.pilot.faulted)
-    assert rig.commands().count(command) == ATTEMPTS
+    assert rig.commands().count(command) == sent
     assert report in rig.reports[-1]
     rig.assert_silent()
 
@@ -228,3 +232,47 @@ def test_an_origin_altitude_far_from_home_is_taken_for_a_mistake(altitude):
     rig.run(10)
     assert "check origin_altitude" in rig.pilot.reason
     assert not rig.commands()
+
+
+def test_home_follows_a_vehicle_that_is_carried_between_flights(flying, autopilot):
+    flying.vehicle.set_mode("Land")
+    flying.until(lambda: not flying.vehicle.armed)
+    flying.vehicle.site = Site(HOME._replace(altitude=540))
+    flying.run(5)
+    assert flying.pilot.enable(flying.now) == ""
+    assert flying.fly_to(0, 0, 30).vehicle.position[2] == pytest.approx(30, abs=0.1)
+
+
+def test_a_target_at_or_below_homes_level_is_refused():
+    rig = Rig(auto_start=True, origin_altitude=465)
+    rig.run(30)
+    with pytest.raises(BadInput, match="above home"):
+        rig.pilot.set_target(np.array([9, 0, 36]), "map", rig.now)
+    assert rig.vehicle.position == pytest.approx([0, 0, 5], abs=0.1)
+
+
+def test_above_the_ceiling_it_comes_down_before_it_travels(flying):
+    flying.fly_to(0, 0, 110)
+    flying.target, flying.pilot.settings = None, replace(flying.pilot.settings, max_altitude=50)
+    flying.path.clear()
+    path = np.array(flying.fly_to(100, 0, 50).path)
+    assert path[path[:, 0] > 0.2, 2].max() < 51.1
+
+
+@pytest.mark.parametrize("undone", ["mode", "arming"])
+def test_what_a_pilot_undoes_between_two_heartbeats_is_not_done_again(undone):
+    rig = Rig(auto_start=True)
+    rig.until(lambda: rig.vehicle.mode == "Offboard" if undone == "mode" else rig.vehicle.armed)
+    rig.vehicle.armed = False
+    rig.vehicle.set_mode("Hold" if undone == "mode" else "Offboard")
+    rig.sent.clear()
+    rig.run(20)
+    assert (rig.commands(), rig.pilot.state) == ([], State.STANDBY)
+
+
+def test_disabling_does_not_cancel_a_return_that_it_has_not_yet_heard_of():
+    rig = Rig(auto_start=True).fly_to(40, 30, 30)
+    rig.vehicle.set_mode("Return")
+    rig.pilot.disable(rig.now)
+    rig.run(5)
+    assert rig.vehicle.mode == "Return"

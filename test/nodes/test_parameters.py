@@ -18,6 +18,7 @@ from uav_placement_ros.nodes.settings import NODES
         ("placement", ["--params-file", "missing.yaml"], "missing.yaml"),
         ("mock_ues", ["-p", "scenario:=parade"], "scenario must be one of"),
         ("mock_ues", ["-p", "file:=missing.csv"], "missing.csv: No such file"),
+        ("flight_bridge", ["-p", "px4_namespace:=uav-1"], "px4_namespace"),
         ("flight_bridge", ["-p", "max_speed:=0"], "max_speed must be from"),
     ],
 )

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from geometry_msgs.msg import Point, Pose, PoseArray, PoseStamped
 from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rclpy.serialization import serialize_message
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import NavSatFix, PointCloud2
 from std_msgs.msg import Float64
@@ -149,6 +150,7 @@ def test_each_fault_is_warned_about_once_counted_and_changes_nothing(world):
     truncated.data, fieldless.fields, huge.width = array("B", bytes(20)), [], 1_000_001
     faults = {
         "truncated": (clouds, truncated, "truncated"),
+        "malformed": (clouds, serialize_message(PAIR)[:40], "not a valid PointCloud2"),
         "fields": (clouds, fieldless, "missing field x"),
         "frame": (clouds, make_cloud([[1, 1]], frame_id="odom"), "'odom'"),
         "coordinates": (clouds, make_cloud([[1e30, 0]]), "impossible coordinates"),
@@ -161,7 +163,7 @@ def test_each_fault_is_warned_about_once_counted_and_changes_nothing(world):
         publisher.publish(message)
     world.expect(**{f"faults.{kind}": 3 for kind in faults})
     world.ticks(2)
-    world.expect(users=2, radius=50, load_bps=2000000, faults=24)
+    world.expect(users=2, radius=50, load_bps=2000000, faults=27)
     assert [node.output.count(cause) for *_, cause in faults.values()] == [1] * len(faults)
 
 

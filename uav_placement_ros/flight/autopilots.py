@@ -49,7 +49,16 @@ PX4 = Autopilot(
 )
 ARDUCOPTER = Autopilot(
     3,
-    {0: "Stabilize", 2: "AltHold", 3: "Auto", 4: "Guided", 5: "Loiter", 6: "RTL", 9: "Land"},
+    {
+        0: "Stabilize",
+        2: "AltHold",
+        3: "Auto",
+        4: "Guided",
+        5: "Loiter",
+        6: "RTL",
+        9: "Land",
+        17: "Brake",
+    },
     control="Guided",
-    hold="Loiter",
+    hold="Brake",  # Loiter would descend if the throttle stick is low
 )

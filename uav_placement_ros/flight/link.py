@@ -41,12 +41,19 @@ class Vehicle:
     yaw: float = 0.0  # rad from east
     home: Geodetic | None = None
 
-    refusal: str = ""  # of the last command
+    # The answers to the last command. PX4 can both accept and refuse one.
+    accepted: bool = False
+    refusal: str = ""
 
     def acknowledge(self, command: int, result: int) -> None:
-        """Keep a refusal. An acceptance proves nothing: PX4 can send both for one command."""
-        if command in (SET_MODE, ARM, TAKE_OFF) and result in _RESULTS:
-            self.refusal = _RESULTS[result]
+        """Keep an answer."""
+        if command in (SET_MODE, ARM, TAKE_OFF):
+            self.accepted |= result == 0
+            self.refusal = _RESULTS.get(result, self.refusal)
+
+    def forget_answer(self) -> None:
+        """Before a new command."""
+        self.accepted, self.refusal = False, ""
 
 
 class Link(Protocol):

@@ -15,7 +15,7 @@ _POSITION_ONLY = 3576
 _ABSOLUTE = mavlink.ESTIMATOR_POS_HORIZ_ABS | mavlink.ESTIMATOR_POS_VERT_ABS
 _MULTICOPTERS = {2, 3, 4, 13, 14, 15, 29, 35, 43}  # MAV_TYPE
 _MAX_READS = 2000  # a step, so that a flood cannot stall the pilot
-_STALE = 4.0  # s after which a slow stream is asked for again
+_STALE = 4.0  # s after which the estimator's report no longer counts
 
 
 class MavlinkLink:
@@ -27,6 +27,7 @@ class MavlinkLink:
         self._codec = Codec(transport.write, self._system, _COMPANION, key)
         self._vehicle, self._autopilot = Vehicle(), PX4
         self._heard: dict[str, float] = {}
+        self._gaps: dict[str, float] = {}
         self._beat = -math.inf
         self._stranger = 0
 
@@ -83,7 +84,7 @@ class MavlinkLink:
 
     def _take(self, message: Any, now: float) -> None:
         vehicle, kind = self._vehicle, message.get_type()
-        self._heard[kind] = now
+        self._gaps[kind], self._heard[kind] = now - self._heard.get(kind, now), now
         if kind == "HEARTBEAT":
             self._take_heartbeat(message, now)
         elif kind == "GLOBAL_POSITION_INT":
@@ -114,10 +115,16 @@ class MavlinkLink:
         vehicle.needs_take_off_command = autopilot is ARDUCOPTER
 
     def _request_missing(self, now: float) -> None:
-        """Ask for the streams that do not come by themselves; ArduPilot starts with none."""
-        rates = {"GLOBAL_POSITION_INT": 10, self._estimator: 2, "EXTENDED_SYS_STATE": 2}
-        for kind, hertz in (rates | {"HOME_POSITION": 0.5}).items():
-            if now - self._heard.get(kind, -math.inf) > _STALE:
+        """Ask for the streams that are missing or slow; ArduPilot starts with none."""
+        # Each stream's rate in Hz, and the longest gap in seconds that will do
+        wanted = {
+            "GLOBAL_POSITION_INT": (10, 0.45),
+            self._estimator: (2, 2.5),
+            "EXTENDED_SYS_STATE": (2, 2.5),
+            "HOME_POSITION": (0.5, 5.0),
+        }
+        for kind, (hertz, gap) in wanted.items():
+            if max(now - self._heard.get(kind, -math.inf), self._gaps.get(kind, 0)) > gap:
                 number = getattr(mavlink, f"MAVLINK_MSG_ID_{kind}")
                 self._command(mavlink.MAV_CMD_SET_MESSAGE_INTERVAL, number, 1e6 / hertz)
 

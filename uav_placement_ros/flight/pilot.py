@@ -20,6 +20,7 @@ RETRY = 2.0  # s; longer than a heartbeat, so a command's effect is seen before 
 _PRIMING = 1.0  # s of setpoints that PX4 wants before Offboard
 _MAX_STALL = 0.8  # s; after 1 s PX4 fails safe, and a resumed stream would take it back
 _STATUS_GRACE = 2.0  # s that the status may be older than the position
+_IN_TRANSIT = 0.2  # s for which a status may predate a command
 _TAKE_OFF_TIME = 30.0  # s
 _MAX_HOME_HEIGHT = 100.0  # m between home and the site origin; more is a wrong origin_altitude
 
@@ -53,7 +54,6 @@ class Pilot:
         self.target: Array | None = None
         self._link, self._report = link, report
         self._home: Array | None = None
-        self._home_latched = False
         self._ramp = Ramp(np.zeros(3), np.zeros(3), settings)
         self._now = self._since = self._asked = self._target_time = -math.inf
         self._attempts = 0
@@ -86,7 +86,6 @@ class Pilot:
             if self.state is not State.FLYING:
                 self._restart_ramp()  # during a take-off, it is still on the ground
             self._enter(State.RELEASING, "disabled")
-            self._ask(Command.HOLD)
 
     def set_target(self, point: Array, frame_id: str, now: float) -> None:
         """Take a target in the site frame, or raise BadInput and keep the last one."""
@@ -122,11 +121,10 @@ class Pilot:
 
     def _listen(self) -> None:
         vehicle = self.vehicle = self._link.poll(self._now)
-        # Home wanders by metres in flight, so it is fixed from the first arming or control.
-        if vehicle.home and not self._home_latched:
+        # Home wanders by metres in flight, so it is taken only between flights.
+        if vehicle.home and not (self.site and (vehicle.armed or self.active)):
             self.site = Site.of(self.settings, vehicle.home)
             self._home = self.site.local(vehicle.home)
-            self._home_latched = vehicle.armed
         if self.site and vehicle.position:
             self.position = self.site.local(vehicle.position)
         if self._now - self._target_time > self.settings.target_timeout:
@@ -143,7 +141,7 @@ class Pilot:
             return why_not
         assert self._home is not None
         height = self._home[2]
-        too_high = self.vehicle.landed and height >= self.settings.max_altitude
+        too_high = height + route.LOWEST > self.settings.max_altitude
         if abs(height) > _MAX_HOME_HEIGHT or too_high:
             return f"home is {height:+.0f} m from the site origin's level; check origin_altitude"
         if not (self.vehicle.armed or self.settings.auto_start):
@@ -159,7 +157,6 @@ class Pilot:
             self._begin()
 
     def _begin(self) -> None:
-        self._home_latched = True
         self._mode_at_enable = self.vehicle.mode
         self._may_arm = not self.vehicle.armed
         self._restart_ramp()
@@ -188,12 +185,7 @@ class Pilot:
             if self._now - self._since >= _PRIMING:
                 self._enter(State.ENTERING)
         elif state is State.RELEASING:
-            # A Hold heard before the command may be about to turn into Offboard.
-            settled = not self._mode_at_enable or self._now - self._since > RETRY / 2
-            if vehicle.in_hold_mode and settled:
-                self._enter(State.STANDBY, f"disabled; the vehicle is in {vehicle.mode}")
-            else:
-                self._ask(Command.HOLD)
+            self._release()
         elif not vehicle.in_control_mode:
             self._ask(Command.CONTROL)
         elif not vehicle.armed:
@@ -205,6 +197,15 @@ class Pilot:
             self._restart_ramp()
             lift = vehicle.landed and vehicle.needs_take_off_command
             self._enter(State.TAKING_OFF if lift else State.FLYING, "in control")
+
+    def _release(self) -> None:
+        # Only a new status can show that Hold would not cancel somebody's Return.
+        if self.vehicle.status_time < self._since + _IN_TRANSIT:
+            return
+        if self.vehicle.in_hold_mode:
+            self._enter(State.STANDBY, f"disabled; the vehicle is in {self.vehicle.mode}")
+        else:
+            self._ask(Command.HOLD)
 
     def _take_off(self) -> None:
         assert self.position is not None
@@ -220,10 +221,11 @@ class Pilot:
 
     def _restart_ramp(self) -> None:
         assert self.position is not None
+        assert self._home is not None
         landed = self.vehicle.landed
         velocity = np.zeros(3) if landed else np.array(self.vehicle.velocity)
         self._ramp = Ramp(self.position, velocity, self.settings)
-        self._floor = self.position[2] + route.CLEARANCE if landed else -math.inf
+        self._floor = (self.position if landed else self._home)[2] + route.CLEARANCE
 
     def _stream(self, seconds: float) -> None:
         assert self.position is not None
@@ -234,8 +236,7 @@ class Pilot:
             if self.state is State.FLYING and not route.left_behind(
                 ramp.position, self.position, limits
             ):
-                floor = min(max(self._floor, limits.min_altitude), limits.max_altitude)
-                goal = route.waypoint(self.target, goal, self.position, floor)
+                goal = route.waypoint(self.target, goal, self.position, self._floor, limits)
             ramp.step(goal, seconds, limits)
         else:
             self._restart_ramp()
@@ -248,16 +249,18 @@ class Pilot:
         if self._attempts == ATTEMPTS:
             refusal = self.vehicle.refusal
             outcome = f"was refused ({refusal})" if refusal else "timed out"
-            reason = f"{command.value} {outcome} after {ATTEMPTS} attempts"
-            self._enter(State.STANDBY, reason, fault=True)
+            self._enter(State.STANDBY, f"{command.value} {outcome}", fault=True)
             return
         self._attempts, self._asked = self._attempts + 1, self._now
-        self._link.command(command, height)
+        # Accepted yet not in the status: a pilot may have undone it between two heartbeats.
+        if self.vehicle.refusal or not self.vehicle.accepted:
+            self.vehicle.forget_answer()
+            self._link.command(command, height)
 
     def _enter(self, state: State, reason: str = "", *, fault: bool = False) -> None:
         if state is self.state:
             return
         self.state, self.reason, self.faulted = state, reason or self.reason, fault
         self._since, self._asked, self._attempts = self._now, -math.inf, 0
-        self.vehicle.refusal = ""
+        self.vehicle.forget_answer()
         self._report(f"{state.value}: {self.reason}", fault)

@@ -1,5 +1,6 @@
 """The settings of the pilot and its links."""
 
+import re
 from dataclasses import dataclass
 
 from ..options import option
@@ -35,3 +36,8 @@ class FlightSettings(Airspace, SiteSettings):
     telemetry_timeout: float = option(
         1.0, "Give up control when the position is this old", "s", (0.1, 10)
     )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not re.fullmatch(r"/?([A-Za-z_]\w*(/|$))*", self.px4_namespace, re.ASCII):
+            raise ValueError(f"px4_namespace {self.px4_namespace!r} is not a valid ROS name")

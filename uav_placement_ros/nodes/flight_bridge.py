@@ -1,7 +1,7 @@
 """Node `flight_bridge`: a target in, setpoints to the autopilot out."""
 
 import math
-from time import monotonic, sleep
+from time import monotonic
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,6 @@ from rclpy.node import Node
 from std_msgs.msg import Header
 from std_srvs.srv import SetBool
 
-from ..errors import BadInput
 from ..flight.link import Link
 from ..flight.pilot import PERIOD, Pilot, State
 from ..flight.settings import FlightSettings
@@ -22,7 +21,7 @@ from .messages import pose_message
 from .parameters import declare
 from .runner import run
 
-_PARTING = 1.5  # s to see the vehicle into Hold at exit
+_PARTING = 3.0  # s to see the vehicle into Hold at exit
 
 
 class FlightBridge(Node):
@@ -36,7 +35,7 @@ class FlightBridge(Node):
         self._pilot = Pilot(self._link, settings, self._log)
         self._pose = self.create_publisher(PoseStamped, topics.VEHICLE, 10)
         # Not latched: a target from before this process started may be long out of date.
-        topics.listen(self, PoseStamped, topics.TARGET, self._take_target, 10)
+        topics.listen(self, PoseStamped, topics.TARGET, self._take_target, 10, self._health.dropped)
         self.create_service(SetBool, "~/enable", self._enable)
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         self.create_timer(PERIOD, self._step, clock=steady)
@@ -48,8 +47,7 @@ class FlightBridge(Node):
         self._pilot.disable(monotonic())
         end = monotonic() + _PARTING
         while self._pilot.active and monotonic() < end:
-            sleep(PERIOD)
-            self._pilot.step(monotonic())
+            self.executor.spin_once(timeout_sec=PERIOD)
         self._link.close()
 
     def _open_link(self, settings: FlightSettings) -> Link:
@@ -75,10 +73,7 @@ class FlightBridge(Node):
     def _take_target(self, message: PoseStamped) -> None:
         point = message.pose.position
         target = np.array([point.x, point.y, point.z])
-        try:
-            self._pilot.set_target(target, message.header.frame_id, monotonic())
-        except BadInput as error:
-            self._health.fault(error.kind, f"refused a target: {error}")
+        self._pilot.set_target(target, message.header.frame_id, monotonic())
 
     def _enable(self, request: Any, response: Any) -> Any:
         why_not = ""

@@ -6,6 +6,7 @@ from time import monotonic
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
+from ..errors import BadInput
 from . import topics
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
@@ -30,6 +31,10 @@ class Health:
         if kind not in self._warned or (not once and now - self._warned[kind] >= _QUIET):
             self._warned[kind] = now
             self._node.get_logger().warning(text)
+
+    def dropped(self, topic: str, error: BadInput) -> None:
+        """Report a message that was not used."""
+        self.fault(error.kind, f"dropped a message on {topic}: {error}", once=error.once)
 
     def publish(self, level: bytes, summary: str, values: dict[str, object]) -> None:
         """Publish one status, with the fault counts after `values`."""

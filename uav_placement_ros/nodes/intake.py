@@ -27,7 +27,7 @@ class Intake:
     def __init__(
         self, node: Node, health: Health, now: Callable[[], float], settings: SiteSettings
     ) -> None:
-        self._health, self._now = health, now
+        self._now = now
         self.start_afresh(settings)
         # The queues are deep enough for a burst of one message a user.
         inputs: list[tuple[Any, str, Callable[[Any, float], None], int]] = [
@@ -38,7 +38,7 @@ class Intake:
         if UeDemands:
             inputs.append((UeDemands, topics.DEMANDS, self._demands, 1000))
         for kind, topic, store, depth in inputs:
-            topics.listen(node, kind, topic, partial(self._receive, topic, store), depth)
+            topics.listen(node, kind, topic, partial(self._receive, store), depth, health.dropped)
 
     def start_afresh(self, settings: SiteSettings) -> None:
         """Forget every user, and take positions in this frame from now on."""
@@ -47,13 +47,8 @@ class Intake:
         self._frame_id = settings.frame_id
         self._site = Site.of(settings, Geodetic(0, 0)) if settings.has_origin else None
 
-    def _receive(self, topic: str, store: Callable[[Any, float], None], message: Any) -> None:
-        now = self._now()
-        try:
-            store(message, now)
-        except BadInput as error:
-            text = f"dropped a message on {topic}: {error}"
-            self._health.fault(error.kind, text, once=error.kind == "no_origin")
+    def _receive(self, store: Callable[[Any, float], None], message: Any) -> None:
+        store(message, self._now())
 
     def _put(self, positions: reports.Positions, now: float) -> None:
         self.table.put_positions(positions, now)
@@ -73,7 +68,9 @@ class Intake:
         if fix.status.status == NavSatStatus.STATUS_NO_FIX:
             return
         if self._site is None:
-            raise BadInput("no_origin", "fixes need origin_latitude and origin_longitude to be set")
+            raise BadInput(
+                "no_origin", "fixes need origin_latitude and origin_longitude", once=True
+            )
         if not fix.header.frame_id:
             raise BadInput("ids", "header.frame_id is empty, but must name the user")
         reports.check_degrees(fix.latitude, fix.longitude)

@@ -10,6 +10,8 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.serialization import deserialize_message
 
+from ..errors import BadInput
+
 try:
     from rclpy.event_handler import SubscriptionEventCallbacks
 except ImportError:  # Humble
@@ -29,8 +31,17 @@ DIAGNOSTICS = "/diagnostics"
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
-def listen(node: Node, kind: Any, topic: str, take: Callable[[Any], None], depth: int) -> None:
+def listen(
+    node: Node,
+    kind: Any,
+    topic: str,
+    take: Callable[[Any], None],
+    depth: int,
+    drop: Callable[[str, BadInput], None],
+) -> None:
     """Hear reliable and best-effort publishers alike, each message once.
+
+    A message that is malformed, or that `take` refuses, goes to `drop`.
 
     A best-effort subscription loses large clouds, and a reliable one is deaf to
     best-effort publishers. So there is one of each, and a message that has come
@@ -48,7 +59,10 @@ def listen(node: Node, kind: Any, topic: str, take: Callable[[Any], None], depth
         if reliable:
             twins.clear()  # they may be newer than this one, so let their twins follow it
         unmatched[reliable].append(mark)
-        take(deserialize_message(data, kind))
+        try:
+            take(_deserialise(data, kind))
+        except BadInput as error:
+            drop(topic, error)
 
     for reliable in (True, False):
         policy = ReliabilityPolicy.RELIABLE if reliable else ReliabilityPolicy.BEST_EFFORT
@@ -60,3 +74,10 @@ def listen(node: Node, kind: Any, topic: str, take: Callable[[Any], None], depth
             raw=True,
             event_callbacks=SubscriptionEventCallbacks(use_default_callbacks=False),
         )
+
+
+def _deserialise(data: bytes, kind: Any) -> Any:
+    try:
+        return deserialize_message(data, kind)
+    except Exception as error:  # its type depends on the distribution and the damage
+        raise BadInput("malformed", f"it is not a valid {kind.__name__}") from error
