@@ -70,8 +70,9 @@ SETUP
   echo "$installed" >"$env/install.stamp"
 fi
 
-# Files are installed as links, so only these changes need a new build.
-built=$({ cat CMakeLists.txt package.xml msg/* tools/executable.in; ls config examples launch/*.py; } | digest)
+# Files are installed as links, so editing one needs no new build; adding one does.
+built=$({ cat CMakeLists.txt package.xml msg/* tools/executable.in
+  find config examples launch uav_placement_ros -type f ! -name '*.pyc' | sort; } | digest)
 if ! stamped build "$built"; then
   echo "Building uav_placement with colcon"
   rm -rf "$env"/{src,build,install,build.stamp}

@@ -47,6 +47,11 @@ def test_words(plan):
     assert "4 Mbit/s (video) 1 0 a" in " ".join(text.split())
 
 
+def test_nobody_served_and_frequencies_with_prefixes(plan):
+    assert "Nobody can be served" in plan(EXAMPLE, "--capacity-bps", "1k")
+    assert plan(EXAMPLE, "--carrier-hz", "2GHz", "--bandwidth-hz", "20M") == plan(EXAMPLE)
+
+
 def test_flags_override_the_parameter_file(plan):
     flags = ["--params", ROOT / "config" / "paper.yaml", "--solver", "max_coverage", "--json"]
     assert plan(EXAMPLE, *flags)["radius"] == pytest.approx(241.87, abs=0.005)
@@ -79,6 +84,7 @@ def test_across_the_antimeridian_with_ids_that_stay_text(plan):
     answer = plan(DATE_LINE, "--json", "--geojson", "out.json", "--plot", "map.png")
     assert (abs(answer["longitude"]), answer["radius"]) == pytest.approx((180, 53.3), abs=0.01)
     assert answer["served_ids"] == ["=1+1", "$\\x$ \x1b[2J"]
+    assert plan(Path("out.json"), "--json")["served_ids"] == answer["served_ids"]
     assert "\x1b" not in plan(DATE_LINE)
     spot, disc, *users = json.loads(Path("out.json").read_text())["features"]
     assert spot["geometry"]["coordinates"][1] == pytest.approx(-16.8)
@@ -117,6 +123,7 @@ def test_the_map_shows_the_uav(plan, flags):
         ("x,y\n1,2\n", ["--plot", "$\\a$.csv"], "also an input"),
         ("x,y\n1,2\n", ["--plot", "map.doc"], "must end in .png"),
         ("x,y\n1,2\n", ["--max-altitude", "5"], "above max_altitude"),
+        ("x,y\n1,2\n", ["--geofence", "48.1,11.5,48.2,11.5,48.2,11.6"], "looks like degrees"),
         (EXAMPLE, ["--geofence", "0,0,9,0,0,9"], "--origin-latitude"),
         (
             EXAMPLE,

@@ -53,6 +53,8 @@ def test_an_assumed_code_page_is_said_and_another_can_be_named(read):
         "Video,-2.25,1.5,Zoë\n\n,,,\nvoip,.5,1200,007\n",
         '"id","x","y","rateKbps","note"\n'
         'Zoë,"1,5","-2,25",4000,"a,\nb"\n# "end\n007,"1 200","0,5",500\n',
+        '"id" "x" "y" "guaranteed_rate"\n"1" "Zoë" 1.5 -2.25 4e+06\n"2" "007" 1200 0.5 5e+05\n',
+        "id,x,y,service,Mbit/sec required\nZoë,1.5,-2.25,gold,4\n007,1200,0.5,basic,0.5\n",
         "# id x_km y[cm] kbps\nZoë,0.0015,-225,4000\n007,1.2,50,500\n",
         "#,id,x,y,rate\n1,Zoë,1.5 m,-2.25m,4Mbit/s\n#,id,x,y,rate\n2,007,1200,0.5,0.5 M\n",
     ],
@@ -71,6 +73,17 @@ def test_columns_by_name_or_number(read):
     )
 
 
+def test_a_named_column_keeps_its_unit_and_a_made_up_header_is_no_user(read):
+    assert read("e_km,n_km\n1,2\n", x_column="e_km", y_column="n_km").coordinates[0] == 1000
+    assert read(",0,1\n0,5.5,6\n", x_column="2", y_column="3").coordinates.tolist() == [[5.5], [6]]
+
+
+def test_a_user_who_reports_seldom_stays_between_reports(read):
+    rows = [f"a,{t},0,0" for t in range(61)] + [f"b,{t},9,9" for t in (0, 30, 58)] + ["c,5,1,1"]
+    recording = read("\n".join(["id,t,x,y", *rows]))
+    assert recording.user[recording.at(60)].tolist() == [0, 1]
+
+
 def test_ids_that_all_start_with_a_hash(read):
     assert read("id,x,y\n#1,1,2\n#2,3,4\n").names == ["#1", "#2"]
 
@@ -82,6 +95,9 @@ def test_ids_that_all_start_with_a_hash(read):
         "latitude (°);longitude (°)\n33,25 S;70,5°W",
         "lat\tlon\n-33,250\t-70,500",
         "lat,lon\n33°15'00\"S,W 70°30'",
+        "LATITUDE,N/S,LONGITUDE,E/W\n33.25,S,70.5,W",
+        "lat,lon\nS33 15.000,70°30\u201900\u201dW",
+        "t,lat,lon\n0,,\n1,-33.25,-70.5",
         "x,y,lat,lon\n1,2,-33.25,-70.5",
         "X (deg),Y (deg)\n-70.5,-33.25",
         '{"type": "Point", "coordinates": [-70.5, -33.25, 600]}',
@@ -130,11 +146,12 @@ def test_xlsx(read, tmp_path):
         ("31/05/2024 23:59", "01/06/2024 00:00", "31/05/2024 23:59:30"),
         ("5/31/2024 11:59 PM", "6/1/2024 12:00 AM", "2024-05-31 23:59:30"),
         ("1 Jun 2024 09:00", "1 Jun 2024 09:01", "9:00:30"),
+        ("1 Jun 2024 10:00 GMT+0100", "1 Jun 2024 10:01 GMT+0100", "2024-06-01T09:00:30Z"),
         ("9:59:30", "10:00:30", "10:00"),
     ],
 )
 def test_times(read, early, late, asked):
-    recording = read(f"id,time,x,y,rate\na,{late},2,0,\na,{early},1,0,4M\n")
+    recording = read(f"id,time,x,y,rate\na,{late},2,0,NA\na,{early},1,0,4M\n")
     assert np.ptp(recording.times) == 60
     assert (recording.coordinates[0, recording.last], recording.rates[recording.last]) == (2, 4e6)
     time = recording.time_format.typed(asked, recording.times.min())
@@ -149,6 +166,17 @@ def test_a_date_and_a_time_column_go_together(read):
     ("content", "cause"),
     [
         ("", "it is empty"),
+        ("X,Y\n11.5754,48.1371\n11.5759,48.1375\n0,0\n", "look like degrees"),
+        ("id,time,x,y\na,23:59:50,0,0\na,00:00:10,9,0\n", "line 3: .*midnight"),
+        ("id,day,time,x,y\na,1,36000,0,0\na,2,100,5,0\n", "dates differ"),
+        ("t,x,y\n24/03/31 10:00,0,0\n24/04/01 10:00,5,0\n", "year first"),
+        ("imsi,x,y\n2.62011E+14,0,0\n", "line 2: .*rounded the id"),
+        ("name,t,x,y\nAnna,0,0,0\nAnna,0,5,0\n", "line 3: its id is also"),
+        ("id,x,y\na,1,2\nTotal,1,2\n", "line 3: .*summary"),
+        ("x;y;kbps\n10;20;4.000\n30;40;500\n", "line 2: .*--decimal"),
+        ("x;y;rate\n10.125;20.250;0,5 Mbps\n", "line 2: .*--decimal"),
+        ("x,y,demand,measured_mbps\n0,0,video,0.3\n", "--rate-column"),
+        ("lat,lon\nn/a,4\n", "'n/a' is not a number"),
         ("x,y\n", "no users"),
         ("1,2\n3,4\n", "no header names x and y"),
         ("x,y\n1,2\n\n3,oops\n", "line 4: column 'y': 'oops' is not a number"),

@@ -111,6 +111,7 @@ def test_the_fence_optimum_is_not_the_free_one_clipped():
     ("xy", "rates", "cause"),
     [
         ([[0, 0], [0, np.nan]], 1e6, "NaN.*user 1"),
+        (np.ma.masked_values([[0, 0], [-9999, 0]], -9999), 1e6, "user 1"),
         ([[np.inf, 0]], 1e6, "finite"),
         ([[1e300, 0]], 1e6, "within"),
         ([1, 2], 1e6, r"shape \(N, 2\)"),

@@ -130,6 +130,8 @@ def _option_flags(group: Any, options: Mapping[str, Option]) -> None:
             details = {"type": _numbers, "metavar": "N,N,..."}
         elif spec.unit == "bit/s":
             details = {"type": _rate, "metavar": "RATE"}
+        elif spec.unit == "Hz":
+            details = {"type": _hertz, "metavar": "HZ"}
         default = "" if spec.shown_default == "unset" else spec.shown_default
         remark = f" ({f'{default} {spec.unit}'.strip()})" if default or spec.unit else ""
         text = spec.description[0].lower() + spec.description[1:] + remark
@@ -144,6 +146,13 @@ def _rate(text: str) -> float:
     if 0 < rate < 1000 and text[-1].isdigit():
         raise argparse.ArgumentTypeError(f"{text} has no unit; write {text}M, {text}k or {text}bps")
     return rate
+
+
+def _hertz(text: str) -> float:
+    try:
+        return _rate(re.sub(r"(?i)hz$", "bps", text))  # the prefixes are the same
+    except argparse.ArgumentTypeError:
+        raise argparse.ArgumentTypeError(f"write {text!r} like 2e7, 20M or 3.5GHz") from None
 
 
 def _numbers(text: str) -> list[float]:

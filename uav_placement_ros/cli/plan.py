@@ -81,6 +81,8 @@ def _given(arguments: Namespace, group: type[Options]) -> dict[str, Any]:
 def _refuse_overwriting_inputs(arguments: Namespace) -> None:
     taken = {Path(name).resolve() for name in (arguments.file, arguments.params) if name}
     for name in filter(None, (arguments.plot, arguments.geojson, arguments.qgc)):
+        if name == "-":
+            raise ValueError("an output needs a file name; for standard output, use /dev/stdout")
         if (path := Path(name).resolve()) in taken:
             raise ValueError(f"{name} is also an input or another output; choose another name")
         taken.add(path)

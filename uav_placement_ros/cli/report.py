@@ -14,6 +14,9 @@ _MAX_RATES, _MAX_IDS = 8, 6
 
 def summary(survey: Survey, placement: Placement, settings: Settings) -> str:
     """Where to hover, and who is served at which rate."""
+    if not len(placement.served) and settings.solver != "max_coverage":
+        causes = "each rate is above the capacity, or its user is out of reach of the geofence"
+        return f"Nobody can be served: {causes if survey.ids else 'no user asks for a rate'}."
     load = f"{format_rate(placement.load_bps)} of {format_rate(settings.capacity_bps)}"
     proof = "proven optimal" if placement.optimal else "not proven optimal"
     lines = [f"Hover at  x {placement.x:.2f} m, y {placement.y:.2f} m"]

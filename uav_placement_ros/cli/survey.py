@@ -29,6 +29,8 @@ def take_survey(recording: Recording, at: str | None, settings: PlacementSetting
             "the geofence is in metres from the site origin, so a file in degrees needs "
             "--origin-latitude and --origin-longitude"
         )
+    if settings.fence and np.ptp(settings.fence.corners, axis=1).max() < 0.5:
+        raise ValueError("the geofence looks like degrees; give it in metres from the site origin")
     rows, notes = _moment(recording, at)
     rates = recording.rates[rows]
     if (unstated := np.isnan(rates)).any():
@@ -70,9 +72,14 @@ def _moment(recording: Recording, at: str | None) -> tuple[Array, list[str]]:
         if at is None:
             return recording.last, [f"no ids, so took each row as one user ({span})"]
     if at is None:
-        return recording.last, [f"took each user's last position ({span})"]
+        notes = [f"took each user's last position ({span})"]
+        if start < end and len(recording.last) == len(times):
+            notes.append("no id repeats; if another column names the users, use --id-column")
+        return recording.last, notes
     time = _time(recording, at, start, end, span)
-    return recording.at(time), [f"took the crowd at {show(time)}"]
+    rows = recording.at(time)
+    absent = len(recording.last) - len(rows)
+    return rows, [f"took the crowd at {show(time)}; {absent:,} had not yet come or had left"]
 
 
 def _time(recording: Recording, at: str, start: float, end: float, span: str) -> float:

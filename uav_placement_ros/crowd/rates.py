@@ -5,7 +5,7 @@ import re
 
 RATE_CLASSES = {"video": 4e6, "gaming": 2e6, "web": 1e6, "voip": 5e5}
 _PREFIXES = {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9}
-_UNIT = re.compile(r"([kmg]?)\s*(bps|b/s|bits?(?:[/_ ]?s|[/_ ]sec|ps)?)?", re.IGNORECASE)
+_UNIT = re.compile(r"([kmg]?)\s*(bps|b/s(?:ec)?|bits?(?:[/_ ]?s|[/_ ]sec|ps)?)?", re.IGNORECASE)
 _NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(.*)", re.IGNORECASE)
 
 

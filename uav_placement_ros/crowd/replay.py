@@ -20,9 +20,8 @@ class Replay:
         if recording.names:
             self._ids = np.array([user_id(name) for name in recording.names])
         self.duration = 0.0  # s; 0 for a still crowd
-        if recording.times is not None and np.isfinite(recording.interval):
-            starts = np.sort(recording.times[np.diff(recording.user, prepend=-1) != 0])
-            ends = np.sort(recording.times[recording.last]) + 0.98 * recording.interval
+        if recording.times is not None and np.isfinite(recording.ends).all():
+            starts, ends = np.sort(recording.times[recording.first]), np.sort(recording.ends)
             gaps = np.concatenate([[0], (starts[1:] - ends[:-1]).clip(0)]).cumsum()
             self._shifts = starts[0] + gaps  # from replay time to the file's, after each arrival
             self._arrivals = starts - self._shifts

@@ -9,25 +9,29 @@ from ..rates import unit_factor
 from .hints import Hints
 
 _METRES = dict.fromkeys(("m", "meter", "meters", "metre", "metres"), 1.0)
-_METRES |= {"km": 1e3, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "feet": 0.3048}
+_METRES |= {"km": 1e3, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "feet": 0.3048, "usft": 1200 / 3937}
 _DEGREES = dict.fromkeys(("deg", "degree", "degrees", "dd", "wgs84", "degn", "dege"), 1.0)
 _DEGREES |= {"e7": 1e-7, "dege7": 1e-7}
 _SECONDS = dict.fromkeys(("s", "sec", "secs", "seconds", "utc", "unix", "epoch"), 1.0)
 _SECONDS |= {"ms": 1e-3, "us": 1e-6, "μs": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0}
 _UNITS = {"x": _METRES, "y": _METRES, "lat": _DEGREES, "lon": _DEGREES, "time": _SECONDS}
 
-# For id, time and rate, an earlier name wins over a later one.
+# For id and time, an earlier name wins over a later one.
 _NAMES = {
     "x": "x east easting posx xpos positionx xposition xcoord xcoordinate localx",
     "y": "y north northing posy ypos positiony yposition ycoord ycoordinate localy",
     "lat": "lat latitude gpslat gpslatitude decimallatitude",
     "lon": "lon lng long longitude gpslon gpslongitude decimallongitude",
-    "id": "userid ueid imsi deviceid personid pedid pedestrianid trackid user ue id uid "
-    "device person username name",
+    "id": "userid ueid imsi imei deviceid clientid personid pedid pedestrianid trackid tagid "
+    "user ue id uid device devicename mac participant person username name",
     "time": "timestamp datetime time t ts unixtime unix epoch utc seconds date",
     "date": "date day",
-    "rate": "rate datarate bitrate demand throughput requiredrate rateclass service",
+    "rate": "rate datarate bitrate demand throughput bandwidth gbr guaranteedrate "
+    "guaranteeddatarate requiredrate requireddatarate minrate rateclass service",
 }
+
+
+_RATE_UNIT = re.compile(r"(?i)([kmg]?(?:bps|b/s(?:ec)?|bits?[/_ ]?s(?:ec)?)|[kmg]bit)(?![a-z])")
 
 
 class Column(NamedTuple):
@@ -51,7 +55,11 @@ def find_columns(header: Sequence[str], hints: Hints) -> dict[str, Column]:
                 raise ValueError(f"there is no column {_hint(role, hints)!r} among {list(header)}")
             continue
         (rank, first), *others = matches
-        if others and (role in pair or others[0][0] == rank) and role != "date":
+        if (
+            others
+            and (role in pair or others[0][0] == rank or _rival_rates(role, matches))
+            and role != "date"
+        ):
             raise ValueError(
                 f"both {first.name!r} and {others[0][1].name!r} could be the {role} column; "
                 f"choose with --{role}-column"
@@ -93,6 +101,12 @@ def no_coordinates(hints: Hints) -> ValueError:
     )
 
 
+def _rival_rates(role: str, matches: list[tuple[int, Column]]) -> bool:
+    """A class such as `service` may stand beside a rate; two rates may not."""
+    rates = [name for _, (_, name, _) in matches if _squash(name) not in ("service", "rateclass")]
+    return role == "rate" and len(rates) > 1
+
+
 def _hint(role: str, hints: Hints) -> str:
     return getattr(hints, f"{role}_column", "")
 
@@ -113,7 +127,7 @@ def _matches(header: Sequence[str], role: str, hints: Hints) -> list[tuple[int, 
 def _recognise(name: str, role: str) -> tuple[int | None, float | None]:
     """The rank of a header for a role, if it fits; and its unit's factor, 0 if unknown."""
     names = _NAMES[role].split()
-    if role == "rate" and (unit := re.search(r"(?i)([kmg]?(?:bps|b/s|bits?[/_ ]?s))\W*$", name)):
+    if role == "rate" and (unit := _RATE_UNIT.search(name)):
         return 0, unit_factor(unit[1]) or 0  # whatever else it is called
     squashed = _squash(name)
     for rank, known in enumerate(names):
@@ -130,7 +144,9 @@ def _recognise(name: str, role: str) -> tuple[int | None, float | None]:
         if stem in names:  # what follows an id or a date only describes it
             return names.index(stem), None if role in ("id", "time", "date") else 0
         return None, factor
-    return None, None
+    return None, _factor(
+        _squash(re.split(r"[_ .]", name)[-1]), role
+    )  # for a column named by a flag
 
 
 def _factor(unit: str, role: str) -> float | None:

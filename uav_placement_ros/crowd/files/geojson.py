@@ -29,12 +29,14 @@ def read_geojson(text: str) -> Sheet:
         try:
             properties = {"id": feature.get("id")} if "id" in feature else {}
             properties |= feature.get("properties") or {}
+            if properties.get("role") in ("uav", "coverage"):  # from `plan --geojson`
+                continue
             points += [(number, *place, properties) for place in _places(feature["geometry"])]
         except (AttributeError, LookupError, TypeError, ValueError):
             raise RowError(
                 number, "not a Point or MultiPoint with coordinates", "feature"
             ) from None
-    names = dict.fromkeys(name for *_, properties in points for name in properties)
+    names = {name: None for *_, given in points for name in given if given[name] is not None}
     kept = [name for name in names if not is_coordinate(name)]  # the geometry decides
     rows: list[Row] = [
         (number, [_cell(value) for value in (lon, lat, *map(properties.get, kept))])

@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from functools import cached_property
 
 from .sheet import Cell
 
@@ -15,16 +16,19 @@ _LEADING = re.compile(
     r"([-+\u2212]?[\d.,][\d., '\u2019\xa0\u202f]*(?:[eE][-+]?\d+)?)(.*)", re.DOTALL
 )
 _SEXAGESIMAL = re.compile(
-    r"([-+]?)(\d+)\s*°\s*([\d.,]+)\s*['\u2032](?:\s*([\d.,]+)\s*(?:\"|\u2033|''))?"
+    r"([-+]?)(\d+)[°º ]\s*([\d.,]+)"
+    r"(?:['\u2019\u2032 ]\s*([\d.,]+))?\s*['\"\u2019\u201d\u2032\u2033]*"
 )
 
 
 class Numerals:
-    """Reads a file's numbers. Its clear ones say what a doubtful one like 1,234 means."""
+    """Reads one column. Clear numbers, here or in `others`, say what one like 1,234 means."""
 
-    def __init__(self, cells: Iterable[Cell], delimiter: str, decimal: str) -> None:
-        self._semicolons = delimiter == ";"
-        self._marks = {{"point": ".", "comma": ","}[decimal]} if decimal else _decimal_marks(cells)
+    def __init__(
+        self, cells: Sequence[Cell], others: Iterable[Cell], delimiter: str, decimal: str
+    ) -> None:
+        self._cells, self._others = cells, others
+        self._delimiter, self._decimal = delimiter, decimal
 
     def number(self, cell: Cell) -> float:
         """A finite number."""
@@ -46,7 +50,7 @@ class Numerals:
 
     def degrees(self, cell: Cell, hemispheres: str) -> float:
         """An angle, perhaps with minutes and seconds, and one of two `hemispheres`."""
-        if not isinstance(cell, str):
+        if not isinstance(cell, str) or not any(map(str.isdigit, cell)):
             return self.number(cell)
         text = cell.strip(hemispheres + hemispheres.lower() + " ").replace("\u2212", "-")
         if match := _SEXAGESIMAL.fullmatch(text):
@@ -64,18 +68,32 @@ class Numerals:
             raise ValueError(f"{cell!r} gives its hemisphere twice")
         return -value if hemispheres[1] in letters else value
 
+    @cached_property
+    def _meanings(self) -> dict[str, str]:
+        """For each mark whose use can be told: "." for decimals, or nothing for thousands."""
+        named = {"point": {"."}, "comma": {","}}.get(self._decimal)
+        if len(marks := named or _decimal_marks(self._cells)) == 1:
+            return {mark: "." * (mark in marks) for mark in ".,"}
+        if marks:
+            return {}
+        # 980 beside 1.010 looks like thousands; a column of only 1.010 and 2.345 like decimals.
+        mixed = any(str(cell).lstrip("+-").isdecimal() for cell in self._cells)
+        if len(marks := _decimal_marks(self._others)) == 1:
+            return {mark: "." * (mark in marks) for mark in ".," if mixed or mark in marks}
+        if self._delimiter in (",", " "):
+            return {".": "."}
+        return {} if mixed else dict.fromkeys(".," if self._delimiter == ";" else ".", ".")
+
     def _plain(self, cell: str) -> str:
         text = cell.replace("\u2212", "-")
         if match := _EITHER.fullmatch(text):
             mark = match[1]
-            if self._marks == {mark} or (not self._marks and (mark == "." or self._semicolons)):
-                return text.replace(",", ".")
-            if len(self._marks) == 1:
-                return text.replace(mark, "")
-            raise ValueError(
-                f"the {mark!r} in {cell!r} may mark decimals or thousands; "
-                "say which with --decimal point or --decimal comma"
-            )
+            if mark not in self._meanings:
+                raise ValueError(
+                    f"the {mark!r} in {cell!r} may mark decimals or thousands; "
+                    "say which with --decimal point or --decimal comma"
+                )
+            return text.replace(mark, self._meanings[mark])
         if _PLAIN.fullmatch(plain := text.replace(",", ".")):
             return plain
         if match := _GROUPED.fullmatch(text):

@@ -10,6 +10,7 @@ import numpy as np
 from ...arrays import Array
 from ...planning.settings import MAX_COORDINATE
 from ..rates import parse_rate, unit_factor
+from . import doubts
 from .columns import Column, find_columns
 from .geojson import read_geojson
 from .hints import Hints
@@ -17,10 +18,11 @@ from .numerals import Numerals
 from .recording import Recording
 from .sheet import Cell, Sheet, text_of
 from .text import decode, read_text
-from .times import TimeFormat
+from .times import UNIX_SINCE, TimeFormat
 from .xlsx import read_xlsx
 
 MAX_BYTES = 64 * 2**20
+_NO_VALUE = ("", "na", "n/a", "#n/a", "nan", "null")
 
 
 def read_crowd(path: str, hints: Hints | None = None) -> Recording:
@@ -53,57 +55,76 @@ def _sheet(data: bytes, hints: Hints) -> Sheet:
 
 def _interpret(sheet: Sheet, hints: Hints) -> Recording:
     columns = find_columns(sheet.header, hints)
+    pair = ("lat", "lon") if "lat" in columns else ("x", "y")
+    if "time" in columns:
+        _drop_rows_without_a_fix(sheet, [columns[role].place for role in pair])
     if not sheet.rows:
         raise ValueError("it has a header but no users")
     cells = {role: sheet.column(column.place) for role, column in columns.items()}
-    measured = (cells[role] for role in ("x", "y", "lat", "lon", "rate") if role in cells)
-    numerals = Numerals(chain(*measured), sheet.delimiter, hints.decimal)
-    in_degrees = "lat" in columns
-    pair = ("lat", "lon") if in_degrees else ("x", "y")
-    coordinates = np.array([_coordinate(sheet, r, columns[r], cells[r], numerals) for r in pair])
-    if not (in_degrees or columns["x"].factor or hints.x_column):
-        _refuse_hidden_degrees(coordinates, columns)
 
-    count, rates, times = len(sheet.rows), np.full(len(sheet.rows), np.nan), None
-    if "rate" in columns:
-        rates = _rates(sheet, columns["rate"], cells["rate"], numerals, hints)
-    time_format = TimeFormat(numerals, date_order=hints.date_order)
-    if "time" in columns:
-        stamps = cells["time"]
-        if "date" in columns:
-            stamps = list(map(_with_date, cells["date"], stamps))
-        time_format.factor = columns["time"].factor
-        time_format.numerals = Numerals(
-            chain(stamps, *(cells[role] for role in pair)), sheet.delimiter, hints.decimal
-        )
-        time_format.learn_date_order(stamps)
-        times = np.array(sheet.convert(stamps, columns["time"].name, cache(time_format.read)))
+    def numerals(role: str) -> Numerals:
+        others = chain(*(cells[other] for other in (*pair, "rate") if other in cells))
+        return Numerals(cells.get(role, []), others, sheet.delimiter, hints.decimal)
 
-    names, user = None, np.arange(count)
+    coordinates = np.array(
+        [_coordinate(sheet, role, columns[role], numerals(role)) for role in pair]
+    )
+    if "x" in columns and not (columns["x"].factor or hints.x_column):
+        doubts.refuse_hidden_degrees(coordinates, columns["x"].name, columns["y"].name)
+
+    count = len(sheet.rows)
+    names, user, rates, times = None, np.arange(count), np.full(count, np.nan), None
     if "id" in columns:
-        names, user = _users(sheet, columns["id"], cells["id"])
+        names, user = _users(sheet, cells["id"])
+    if "rate" in columns:
+        rates = _rates(sheet, columns["rate"], cells["rate"], numerals("rate"), hints)
+    time_format = TimeFormat(numerals("time"), date_order=hints.date_order)
+    if "time" in columns:
+        times = _times(sheet, columns["time"], cells["time"], cells.get("date"), time_format)
+        if time_format.kind == "time of day":
+            doubts.refuse_midnight(sheet, user, times)
+    doubts.refuse_doubles(sheet, user, times, coordinates)
+
     order = np.lexsort((np.zeros(count) if times is None else times, user))
-    _refuse_doubles(sheet, order, user, times, coordinates)
-    used = ", ".join(f"{column.name!r} as {role}" for role, column in columns.items())
     return Recording(
         names,
         user[order],
         coordinates[:, order],
-        in_degrees,
+        "lat" in columns,
         _carry_forward(rates[order], user[order]),
         None if times is None else times[order],
         time_format,
-        [f"read {used}", *sheet.notes],
+        [_columns_note(sheet, columns), *sheet.notes],
     )
 
 
-def _coordinate(
-    sheet: Sheet, role: str, column: Column, cells: list[Cell], numerals: Numerals
-) -> Array:
+def _columns_note(sheet: Sheet, columns: dict[str, Column]) -> str:
+    used = ", ".join(f"{column.name!r} as {role}" for role, column in columns.items())
+    taken = {column.name for column in columns.values()} | {""}
+    unused = ", ".join(repr(name) for name in sheet.header if name not in taken)
+    return f"read {used}" + (f"; not {unused}" if unused else "")
+
+
+def _drop_rows_without_a_fix(sheet: Sheet, places: list[int]) -> None:
+    """A logger writes the time even when it has no position."""
+    rows = zip(sheet.rows, *map(sheet.column, places), strict=True)
+    kept = [row for row, first, second in rows if first != "" or second != ""]
+    if dropped := len(sheet.rows) - len(kept):
+        sheet.rows = kept
+        sheet.notes.append(f"skipped {dropped:,} with no position")
+
+
+def _coordinate(sheet: Sheet, role: str, column: Column, numerals: Numerals) -> Array:
+    cells, hemispheres = sheet.column(column.place), {"lat": "NS", "lon": "EW"}.get(role, "")
+    beside = [str(cell).upper() for cell in sheet.column(column.place + 1)]
+    if set(beside) <= set(hemispheres):  # GPS loggers give the hemisphere a column of its own
+        cells = [f"{text_of(cell)} {letter}" for cell, letter in zip(cells, beside, strict=True)]
+        sheet.notes.append(f"took the hemisphere from the column after {column.name!r}")
+
     def parse(cell: Cell) -> float:
         if role in ("x", "y"):
             return numerals.metres(cell) if column.factor in (None, 1) else numerals.number(cell)
-        return numerals.degrees(cell, "NS" if role == "lat" else "EW")
+        return numerals.degrees(cell, hemispheres)
 
     values = np.array(sheet.convert(cells, column.name, parse)) * (column.factor or 1.0)
     low, high = {"lat": (-90, 90), "lon": (-180, 360)}.get(role, (-MAX_COORDINATE, MAX_COORDINATE))
@@ -112,20 +133,11 @@ def _coordinate(
         name = {"lat": "latitude", "lon": "longitude"}.get(role, role)
         cause = f"{name} {text_of(cells[row])} is out of range ({low:g} to {high:g})"
         if role in ("lat", "lon") and abs(values[row]) > 1000:
-            cause += "; these are not degrees. If they are metres, use --x-column and --y-column"
+            cause += "; these are not degrees. Convert them to decimal degrees (EPSG:4326)"
+            if abs(values[row]) > 18000 and sheet.noun != "feature":  # below, it may be ddmm.mmm
+                cause += ", or if they are metres, use --x-column and --y-column"
         raise sheet.error(row, cause)
     return values
-
-
-def _refuse_hidden_degrees(coordinates: Array, columns: dict[str, Column]) -> None:
-    """GIS programs call longitude X; read as metres, a whole fair would fit on a hand."""
-    size = np.ptp(coordinates, axis=1).max()
-    if 0 < size < 0.1 and 1 < np.abs(coordinates).max() <= 180:
-        x, y = columns["x"].name, columns["y"].name
-        raise ValueError(
-            f"columns {x!r} and {y!r} look like degrees; say which they are with "
-            f"--lon-column {x} --lat-column {y}, or --x-column {x} --y-column {y}"
-        )
 
 
 def _rates(
@@ -146,36 +158,34 @@ def _rates(
     @cache
     def parse(cell: Cell) -> float:
         text = numerals.respelt(cell) if isinstance(cell, str) else repr(cell)
-        return parse_rate(text, factor) if text else np.nan
+        return np.nan if text.lower() in _NO_VALUE else parse_rate(text, factor)
 
     return np.array(sheet.convert(cells, column.name, parse))
 
 
-def _with_date(date: Cell, time: Cell) -> Cell:
-    return f"{text_of(date).split(' 00:00:00')[0]} {time}" if ":" in str(time)[:3] else time
+def _times(
+    sheet: Sheet, column: Column, cells: list[Cell], dates: list[Cell] | None, form: TimeFormat
+) -> Array:
+    clock = ":" in str(cells[0])[:3]
+    if dates and clock:
+        days = (text_of(date).removesuffix(" 00:00:00") for date in dates)  # as xlsx gives them
+        cells = [f"{day} {time}" for day, time in zip(days, cells, strict=True)]
+    form.factor = column.factor
+    form.learn_date_order(cells)
+    times = np.array(sheet.convert(cells, column.name, cache(form.read)))
+    if dates and not clock and len(set(dates)) > 1 and times.min() < UNIX_SINCE:
+        raise ValueError(
+            f"the dates differ, so column {column.name!r} must hold times like 23:59:50"
+        )
+    return times
 
 
-def _users(sheet: Sheet, column: Column, cells: list[Cell]) -> tuple[list[str], Array]:
-    if "" in cells:
-        raise sheet.error(cells.index(""), f"column {column.name!r}: the id is missing")
+def _users(sheet: Sheet, cells: list[Cell]) -> tuple[list[str], Array]:
+    ids = [text_of(cell) for cell in cells]
+    doubts.refuse_false_ids(sheet, ids)
     numbers: dict[str, int] = {}
-    user = np.array([numbers.setdefault(text_of(cell), len(numbers)) for cell in cells])
+    user = np.array([numbers.setdefault(name, len(numbers)) for name in ids])
     return list(numbers), user
-
-
-def _refuse_doubles(
-    sheet: Sheet, order: Array, user: Array, times: Array | None, coordinates: Array
-) -> None:
-    """Without times, an id in two places may be a track or two people."""
-    if times is None:
-        moved = np.diff(coordinates[:, order]).any(axis=0)
-        if (double := (np.diff(user[order]) == 0) & moved).any():
-            first, second = order[double.argmax() :][:2]
-            raise sheet.error(
-                second,
-                f"its id is also at {sheet.noun} {sheet.rows[first][0]}, and no time says which "
-                "is later; use --time-column, or --id-column none if each row is a user",
-            )
 
 
 def _carry_forward(rates: Array, user: Array) -> Array:

@@ -41,16 +41,21 @@ class Recording:
         return np.flatnonzero(np.diff(self.user, append=-1))
 
     @cached_property
-    def interval(self) -> float:
-        """The usual time between a user's rows; infinite if nobody has two."""
+    def first(self) -> Array:
+        """Each user's first row."""
+        return np.flatnonzero(np.diff(self.user, prepend=-1))
+
+    @cached_property
+    def ends(self) -> Array:
+        """When each user counts as gone: as their next row is missed. Never, if nobody has two."""
         assert self.times is not None
         steps = np.diff(self.times)[np.diff(self.user) == 0]
-        return float(np.median(steps[steps > 0])) if (steps > 0).any() else np.inf
+        usual = np.median(steps[steps > 0]) if (steps > 0).any() else np.inf
+        own = (self.times[self.last] - self.times[self.first]) / (self.last - self.first).clip(1)
+        return self.times[self.last] + 0.99 * np.maximum(own, usual)
 
     def at(self, time: float) -> Array:
-        """The latest row of each user whose track has begun, and not ended an interval ago."""
+        """The latest row of each user whose track has begun and not ended."""
         assert self.times is not None
-        first = np.concatenate([[0], self.last[:-1] + 1])
-        passed = np.add.reduceat((self.times <= time + 1e-6).astype(int), first)
-        present = (passed > 0) & (time < self.times[self.last] + 0.99 * self.interval)
-        return (first + passed - 1)[present]
+        passed = np.add.reduceat((self.times <= time + 1e-6).astype(int), self.first)
+        return (self.first + passed - 1)[(passed > 0) & (time < self.ends)]

@@ -59,6 +59,9 @@ def read_text(text: str, hints: Hints) -> Sheet:
     start, header, delimiter = _find_header(lines[:HEADER_ROWS], hints)
     rows = [row for row in _rows(lines, start, delimiter) if any(row[1]) and row[1] != header]
     rows = _without_comments(rows, lines, len(header))
+    named = (len(cells) == len(header) + 1 and lines[n - 1][0] == '"' for n, cells in rows)
+    if delimiter != "," and lines[start - 1][0] == '"' and all(named):  # R's row names
+        header = ["", *header]
     for number, cells in rows:
         if any(cells[len(header) :]) or (delimiter == " " and len(cells) < len(header)):
             raise RowError(number, f"{len(cells)} values under a header of {len(header)}")
@@ -113,6 +116,8 @@ def _header_by_number(lines: list[str], places: list[int]) -> tuple[int, list[st
         for mark in "\t;| ," if spaced else _DELIMITERS:
             cells = _split(line, mark)
             chosen = [cells[place] for place in places if 0 <= place < len(cells)]
+            if not index and cells[:3] == ["", "0", "1"]:  # the header that pandas makes up
+                return 1, [f"column {place + 1}" for place in range(len(cells))], mark
             if _looks_like_data(chosen) and not _COMMENT.match(line):
                 above = _split(_COMMENT.sub("", lines[index - 1], 1), mark) if index else []
                 if _looks_like_data(above) or len(above) != len(cells):

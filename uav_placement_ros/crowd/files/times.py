@@ -15,7 +15,7 @@ from .sheet import Cell
 _DAY_AND_MONTH = re.compile(r"(\d\d?)([/.-])(\d\d?)\2(\d{4}|\d\d)\b")
 _HAS_DATE = re.compile(r"\d{4}[/.-]\d\d?[/.-]\d|\d{8}T|(?=.*\d{4}).*[A-Za-z]{3}")
 _CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?\s*([AP]M)?", re.IGNORECASE)
-_UNIX_SINCE = 3e8  # s, 1979; a larger number is shown as a date too
+UNIX_SINCE = 3e8  # s, 1979; a larger number is shown as a date too
 
 
 @dataclass
@@ -30,6 +30,10 @@ class TimeFormat:
 
     def learn_date_order(self, cells: Sequence[Cell]) -> None:
         """Take the order of day and month from a date that allows only one."""
+        dates = [match for cell in set(cells) if (match := _DAY_AND_MONTH.match(str(cell)))]
+        years, firsts = {match[4] for match in dates}, {match[1] for match in dates}
+        if not self.date_order and len(years) > len(firsts) and max(map(len, years)) == 2:
+            raise ValueError("its dates may have the year first; write years with four digits")
         for cell in cells:
             if self.date_order or not (match := _DAY_AND_MONTH.match(str(cell))):
                 return
@@ -49,9 +53,9 @@ class TimeFormat:
 
     def typed(self, text: str, start: float) -> float:
         """A time that a user asks for: in the file's zone, and on its first day, unless given."""
-        kind, seconds, zone = self._parse(text, None)
+        kind, seconds, zone = self._parse(text, self.factor)
         offset = (self.zone and self.zone.utcoffset(None)) or timedelta(0)
-        if kind == "time of day" and start > _UNIX_SINCE:
+        if kind == "time of day" and start > UNIX_SINCE:
             seconds += (start + offset.total_seconds()) // 86400 * 86400
         return seconds if kind == "number" or zone else seconds - offset.total_seconds()
 
@@ -59,7 +63,7 @@ class TimeFormat:
         """A time in words."""
         if self.kind == "time of day":
             return str(timedelta(seconds=seconds))
-        if self.kind == "date" or _UNIX_SINCE < seconds < 1e11:
+        if self.kind == "date" or UNIX_SINCE < seconds < 1e11:
             moment = datetime.fromtimestamp(seconds, self.zone or timezone.utc)
             naive = self.kind == "date" and not self.zone
             return (moment.replace(tzinfo=None) if naive else moment).isoformat(" ")
@@ -92,7 +96,8 @@ def _date(text: str, day_first: bool) -> tuple[str, float, tzinfo | None]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # a zone's name, such as CET, counts as no zone
-            moment = parser.parse(text, dayfirst=day_first)
+            # dateutil reads GMT+1 the POSIX way, as an hour behind.
+            moment = parser.parse(re.sub(r"(GMT|UTC)(?=[-+])", "", text), dayfirst=day_first)
     except (ValueError, OverflowError):
         raise ValueError(f"{text!r} is not a date or time") from None
     offset = moment.utcoffset()
