@@ -1,5 +1,7 @@
 """Node `monitor`: one status line a tick, from the other nodes' diagnostics."""
 
+import math
+
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.node import Node
 
@@ -38,9 +40,10 @@ def status_line(placement: dict[str, str], bridge: dict[str, str]) -> str:
     x, y, altitude, radius, power = (
         float(placement[name]) for name in ("x", "y", "altitude", "radius", "tx_power_w")
     )
+    dbm = 10 * math.log10(power) + 30 if power else -math.inf
     line = (
         f"users {placement['users']:>4}  served {placement['served']:>3}  x {x:6.1f}  y {y:6.1f}  "
-        f"H {altitude:5.1f}  radius {radius:5.1f} m  power {power * 1000:6.1f} mW"
+        f"H {altitude:5.1f}  radius {radius:5.1f} m  power {dbm:5.1f} dBm"
     )
     if bridge.get("state") == "flying" and "distance_m" in bridge:
         return f"{line}  vehicle {float(bridge['distance_m']):5.1f} m away"
