@@ -17,6 +17,7 @@ logged() {
 PATH=$(tr : '\n' <<<"$PATH" | grep -vF "$root/.venv/" | paste -sd:)
 unset _ROS_WHEELS_BOOTSTRAP_COMPLETE VIRTUAL_ENV
 
+[[ $root != *[[:space:]]* ]] || fail "colcon cannot work in a path with spaces; move $root"
 need "$python" "install Python 3.10 to 3.14, or name one with PYTHON="
 need "${CXX:-c++}" "install a C++ compiler (Debian and Ubuntu: g++)"
 python=$("$python" -c 'import sys; print(sys.executable)') || fail "$2 does not run"

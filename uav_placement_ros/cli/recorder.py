@@ -19,7 +19,7 @@ class Recorder(Monitor):
         super().__init__()
         self.frames: list[Frame] = []
         self._dots: dict[str, Array] = {}
-        self._vehicle = np.zeros(3)
+        self._vehicle: Array = np.zeros(3)
         self._start = monotonic()
         self.create_subscription(MarkerArray, topics.MARKERS, self._take_markers, 1)
         self.create_subscription(PoseStamped, topics.VEHICLE, self._take_pose, 1)

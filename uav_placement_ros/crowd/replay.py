@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..arrays import Array
 from ..site import SiteSettings
 from .files.recording import Recording
 from .reports import user_id
@@ -16,7 +17,7 @@ class Replay:
         self._xy = recording.metres(site)
         if recentre:
             self._xy = self._xy - np.median(self._xy, axis=0)
-        self._ids = np.arange(len(recording.last))
+        self._ids: Array = np.arange(len(recording.last))
         if recording.names:
             self._ids = np.array([user_id(name) for name in recording.names])
         self.duration = 0.0  # s; 0 for a still crowd

@@ -25,8 +25,8 @@ class _Rows:
     """Columns sorted by id."""
 
     def __init__(self) -> None:
-        self.ids = np.empty(0, np.int64)
-        self.values = np.empty((len(_BLANK), 0))
+        self.ids: Array = np.empty(0, np.int64)
+        self.values: Array = np.empty((len(_BLANK), 0))
 
     def find(self, ids: Array) -> tuple[Array, Array]:
         """Where each id is or would go, and whether it is there."""
@@ -55,7 +55,8 @@ class UserTable:
 
     def __init__(self) -> None:
         self._main, self._newcomers = _Rows(), _Rows()
-        self._last_ids, self._last_slots = np.empty(0, np.int64), np.empty(0, np.intp)
+        self._last_ids: Array = np.empty(0, np.int64)
+        self._last_slots: Array = np.empty(0, np.intp)
 
     def __len__(self) -> int:
         return len(self._main.ids) + len(self._newcomers.ids)

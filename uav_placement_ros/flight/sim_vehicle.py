@@ -29,7 +29,8 @@ class SimVehicle:
 
     def __init__(self, codec: Codec, autopilot: Autopilot, home: Geodetic, system_id: int) -> None:
         self.site = Site(home)
-        self.position, self.velocity = np.zeros(3), np.zeros(3)
+        self.position: Array = np.zeros(3)
+        self.velocity: Array = np.zeros(3)
         self.mode = "Hold" if autopilot is PX4 else "Stabilize"
         self.armed = False
         self.healthy = True

@@ -80,7 +80,7 @@ def _numbers(name: str, values: ArrayLike) -> Array:
         if np.iscomplexobj(values):
             raise TypeError("they are complex")
         if isinstance(values, np.ma.MaskedArray):  # or the hidden values would count
-            return np.ma.filled(values.astype(float), np.nan)
+            return np.where(values.mask, np.nan, np.asarray(values, dtype=float))
         return np.asarray(values, dtype=float)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must be real numbers in a regular shape: {error}") from None

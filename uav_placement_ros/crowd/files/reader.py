@@ -73,7 +73,9 @@ def _interpret(sheet: Sheet, hints: Hints) -> Recording:
         doubts.refuse_hidden_degrees(coordinates, columns["x"].name, columns["y"].name)
 
     count = len(sheet.rows)
-    names, user, rates, times = None, np.arange(count), np.full(count, np.nan), None
+    user: Array = np.arange(count)
+    rates: Array = np.full(count, np.nan)
+    names, times = None, None
     if "id" in columns:
         names, user = _users(sheet, cells["id"])
     if "rate" in columns:
