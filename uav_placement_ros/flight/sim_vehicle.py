@@ -35,7 +35,7 @@ class SimVehicle:
         self.armed = False
         self.healthy = True
         self._codec, self._autopilot, self._system = codec, autopilot, system_id
-        self._goal = self.position
+        self._goal: Array = self.position
         self._now = self._armed_at = 0.0
         self._setpoint_time = -math.inf
         self._failsafe = False
