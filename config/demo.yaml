@@ -5,7 +5,6 @@
     users: 900
     field_size: 400.0
     seed: 3
-    position_noise: 1.0
     rate_mix: [0, 0, 1, 0]          # video, gaming, web, VoIP
     surge_time: 30.0
 
