@@ -2,10 +2,10 @@
 
 from typing import Any
 
+from launch import LaunchContext, LaunchDescription
 from launch.actions import ExecuteProcess, OpaqueFunction, Shutdown
 from launch_ros.substitutions import ExecutableInPackage
 
-from launch import LaunchContext, LaunchDescription
 from uav_placement_ros.flight.transport import free_port
 from uav_placement_ros.nodes import launching
 

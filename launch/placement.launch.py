@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from launch import LaunchContext, LaunchDescription
 from launch.actions import OpaqueFunction
 
-from launch import LaunchContext, LaunchDescription
 from uav_placement_ros.nodes.launching import argument, common_arguments, node, rviz
 
 

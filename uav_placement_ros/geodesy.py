@@ -47,6 +47,11 @@ class Site:
         parts = zip(given, fallback, strict=True)
         return cls(Geodetic(*(other if math.isnan(own) else own for own, other in parts)))
 
+    @classmethod
+    def if_set(cls, settings: SiteSettings) -> Site | None:
+        """The site of the settings, if they give an origin; at sea level unless they say."""
+        return cls.of(settings, Geodetic(0, 0)) if settings.has_origin else None
+
     def xy(self, latitude: Any, longitude: Any) -> Array:
         """Degrees to (N, 2) metres; one point gives shape (2,)."""
         return np.array(self._project(longitude, latitude)).T

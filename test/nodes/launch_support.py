@@ -5,11 +5,10 @@ import unittest
 from pathlib import Path
 
 from ament_index_python import get_package_share_path
+from launch import LaunchDescription
 from launch.actions import IncludeLaunchDescription
 from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch_testing.actions import ReadyToTest
-
-from launch import LaunchDescription
 
 from .harness import World
 

@@ -36,12 +36,11 @@ def summary(survey: Survey, placement: Placement, settings: Settings) -> str:
         f"{'Rate':<24}{'Served':>8}{'Unserved':>10}  Served ids",
     ]
     classes = {rate: f" ({name})" for name, rate in RATE_CLASSES.items()}
-    rates = placement.rates_bps
+    rates, asked = placement.rates_bps, survey.rates[placement.served]
     for band in np.array_split(np.arange(len(rates)), min(len(rates), _MAX_RATES) or 1)[::-1]:
         if len(band):
             low, high = rates[band[0]], rates[band[-1]]
             label = format_rate(high) + classes.get(high, "")
-            asked = survey.rates[placement.served]
             served = placement.served[(low <= asked) & (asked <= high)]
             ids = [_printable(str(survey.ids[user])) for user in served[:_MAX_IDS]]
             lines.append(

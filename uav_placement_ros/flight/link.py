@@ -7,7 +7,8 @@ from typing import Protocol
 
 from ..geodesy import Geodetic
 
-# MAVLink's command numbers, which PX4's DDS topics use too
+# MAVLink's component ids and command numbers, which PX4's DDS topics use too
+AUTOPILOT, COMPANION = 1, 191
 SET_MODE, ARM, TAKE_OFF = 176, 400, 22
 _RESULTS = {1: "temporarily rejected", 2: "denied", 3: "unsupported", 4: "failed", 6: "cancelled"}
 

@@ -6,11 +6,10 @@ from typing import Any
 from ..geodesy import Geodetic, swap_ned_enu, yaw_enu
 from .autopilots import ARDUCOPTER, PX4
 from .codec import Codec, mavlink, read_key
-from .link import ARM, SET_MODE, TAKE_OFF, Command, Vehicle
+from .link import ARM, AUTOPILOT, COMPANION, SET_MODE, TAKE_OFF, Command, Vehicle
 from .settings import FlightSettings
 from .transport import Transport
 
-_AUTOPILOT, _COMPANION = 1, 191  # component ids
 _POSITION_ONLY = 3576
 _ABSOLUTE = mavlink.ESTIMATOR_POS_HORIZ_ABS | mavlink.ESTIMATOR_POS_VERT_ABS
 _MULTICOPTERS = {2, 3, 4, 13, 14, 15, 29, 35, 43}  # MAV_TYPE
@@ -24,7 +23,7 @@ class MavlinkLink:
     def __init__(self, transport: Transport, settings: FlightSettings) -> None:
         self._transport, self._system = transport, settings.system_id
         key = read_key(settings.signing_key_file)
-        self._codec = Codec(transport.write, self._system, _COMPANION, key)
+        self._codec = Codec(transport.write, self._system, COMPANION, key)
         self._vehicle, self._autopilot = Vehicle(), PX4
         self._heard: dict[str, float] = {}
         self._gaps: dict[str, float] = {}
@@ -43,7 +42,7 @@ class MavlinkLink:
             if not (data := self._transport.read()):
                 break
             for message in self._codec.feed(data):
-                if message.get_srcComponent() != _AUTOPILOT:
+                if message.get_srcComponent() != AUTOPILOT:
                     continue
                 if message.get_srcSystem() == self._system:
                     self._transport.trust_sender()
@@ -71,7 +70,7 @@ class MavlinkLink:
             self._command(SET_MODE, *self._autopilot.parameters(mode))
 
     def stream(self, setpoint: Geodetic) -> None:
-        header = (0, self._system, _AUTOPILOT, mavlink.MAV_FRAME_GLOBAL_INT, _POSITION_ONLY)
+        header = (0, self._system, AUTOPILOT, mavlink.MAV_FRAME_GLOBAL_INT, _POSITION_ONLY)
         place = (round(setpoint.latitude * 1e7), round(setpoint.longitude * 1e7), setpoint.altitude)
         self._codec.send("set_position_target_global_int", *header, *place, *[0] * 8)
 
@@ -99,7 +98,7 @@ class MavlinkLink:
             vehicle.landed = message.landed_state == mavlink.MAV_LANDED_STATE_ON_GROUND
         elif kind == self._estimator:
             vehicle.position_valid = message.flags & _ABSOLUTE == _ABSOLUTE
-        elif kind == "COMMAND_ACK" and message.target_component in (0, _COMPANION):
+        elif kind == "COMMAND_ACK" and message.target_component in (0, COMPANION):
             vehicle.acknowledge(message.command, message.result)
 
     def _take_heartbeat(self, message: Any, now: float) -> None:
@@ -130,7 +129,7 @@ class MavlinkLink:
 
     def _command(self, number: int, *parameters: float) -> None:
         padded = (*parameters, *[0] * 7)[:7]
-        self._codec.send("command_long", self._system, _AUTOPILOT, number, 0, *padded)
+        self._codec.send("command_long", self._system, AUTOPILOT, number, 0, *padded)
 
 
 def _place(latitude: int, longitude: int, altitude: int) -> Geodetic | None:

@@ -11,7 +11,7 @@ from rclpy.utilities import get_rmw_implementation_identifier
 
 from ..geodesy import Geodetic, from_px4_local, swap_ned_enu, to_px4_local, yaw_enu
 from .autopilots import PX4
-from .link import ARM, SET_MODE, Command, Vehicle
+from .link import ARM, AUTOPILOT, COMPANION, SET_MODE, Command, Vehicle
 from .settings import FlightSettings
 
 try:
@@ -81,8 +81,8 @@ class Px4DdsLink:
         )
         message = px4.VehicleCommand(command=number, from_external=True)
         message.param1, message.param2, message.param3 = map(float, values)
-        message.target_system, message.target_component = self._system, 1
-        message.source_system, message.source_component = self._system, 191
+        message.target_system, message.target_component = self._system, AUTOPILOT
+        message.source_system, message.source_component = self._system, COMPANION
         self._commands.publish(message)
 
     def stream(self, setpoint: Geodetic) -> None:
@@ -135,5 +135,5 @@ class Px4DdsLink:
             self._vehicle.home, self._home_published = Geodetic(home.lat, home.lon, home.alt), True
 
     def _take_ack(self, ack: Any) -> None:
-        if ack.target_component == 191:
+        if ack.target_component == COMPANION:
             self._vehicle.acknowledge(ack.command, ack.result)

@@ -14,7 +14,7 @@ from ..crowd import reports
 from ..crowd.cloud import read_cloud
 from ..crowd.table import UserTable
 from ..errors import BadInput
-from ..geodesy import Geodetic, Site
+from ..geodesy import Site
 from ..site import SiteSettings
 from . import topics
 from .health import Health
@@ -45,7 +45,7 @@ class Intake:
         self.table = UserTable()
         self.last_input = math.nan
         self._frame_id = settings.frame_id
-        self._site = Site.of(settings, Geodetic(0, 0)) if settings.has_origin else None
+        self._site = Site.if_set(settings)
 
     def _receive(self, store: Callable[[Any, float], None], message: Any) -> None:
         store(message, self._now())

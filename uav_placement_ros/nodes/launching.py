@@ -4,11 +4,10 @@ from pathlib import Path
 from typing import Any
 
 from ament_index_python import get_package_share_path
+from launch import LaunchContext
 from launch.actions import DeclareLaunchArgument, SetEnvironmentVariable, Shutdown
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
-
-from launch import LaunchContext
 
 from .settings import LOCALHOST_ONLY
 

@@ -144,9 +144,8 @@ def _recognise(name: str, role: str) -> tuple[int | None, float | None]:
         if stem in names:  # what follows an id or a date only describes it
             return names.index(stem), None if role in ("id", "time", "date") else 0
         return None, factor
-    return None, _factor(
-        _squash(re.split(r"[_ .]", name)[-1]), role
-    )  # for a column named by a flag
+    last_word = re.split(r"[_ .]", name)[-1]  # the unit of a column that a flag names
+    return None, _factor(_squash(last_word), role)
 
 
 def _factor(unit: str, role: str) -> float | None:

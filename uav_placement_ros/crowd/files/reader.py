@@ -67,7 +67,7 @@ def _interpret(sheet: Sheet, hints: Hints) -> Recording:
         return Numerals(cells.get(role, []), others, sheet.delimiter, hints.decimal)
 
     coordinates = np.array(
-        [_coordinate(sheet, role, columns[role], numerals(role)) for role in pair]
+        [_coordinate(sheet, role, columns[role], cells[role], numerals(role)) for role in pair]
     )
     if "x" in columns and not (columns["x"].factor or hints.x_column):
         doubts.refuse_hidden_degrees(coordinates, columns["x"].name, columns["y"].name)
@@ -116,12 +116,12 @@ def _drop_rows_without_a_fix(sheet: Sheet, places: list[int]) -> None:
         sheet.notes.append(f"skipped {dropped:,} with no position")
 
 
-def _coordinate(sheet: Sheet, role: str, column: Column, numerals: Numerals) -> Array:
-    cells, hemispheres = sheet.column(column.place), {"lat": "NS", "lon": "EW"}.get(role, "")
-    beside = [str(cell).upper() for cell in sheet.column(column.place + 1)]
-    if set(beside) <= set(hemispheres):  # GPS loggers give the hemisphere a column of its own
-        cells = [f"{text_of(cell)} {letter}" for cell, letter in zip(cells, beside, strict=True)]
-        sheet.notes.append(f"took the hemisphere from the column after {column.name!r}")
+def _coordinate(
+    sheet: Sheet, role: str, column: Column, cells: list[Cell], numerals: Numerals
+) -> Array:
+    hemispheres = {"lat": "NS", "lon": "EW"}.get(role, "")
+    if hemispheres:
+        cells = _with_hemispheres(sheet, column, cells, hemispheres)
 
     def parse(cell: Cell) -> float:
         if role in ("x", "y"):
@@ -140,6 +140,15 @@ def _coordinate(sheet: Sheet, role: str, column: Column, numerals: Numerals) -> 
                 cause += ", or if they are metres, use --x-column and --y-column"
         raise sheet.error(row, cause)
     return values
+
+
+def _with_hemispheres(sheet: Sheet, column: Column, cells: list[Cell], letters: str) -> list[Cell]:
+    """GPS loggers give the hemisphere a column of its own."""
+    beside = [str(cell).upper() for cell in sheet.column(column.place + 1)]
+    if not set(beside) <= set(letters):
+        return cells
+    sheet.notes.append(f"took the hemisphere from the column after {column.name!r}")
+    return [f"{text_of(cell)} {letter}" for cell, letter in zip(cells, beside, strict=True)]
 
 
 def _rates(

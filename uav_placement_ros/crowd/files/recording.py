@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ...arrays import Array
-from ...geodesy import Geodetic, Site, middle_of
+from ...geodesy import Site, middle_of
 from ...site import SiteSettings
 from .times import TimeFormat
 
@@ -28,7 +28,7 @@ class Recording:
         """The settings' site; without one, a site in the middle of a crowd given in degrees."""
         if self.in_degrees:
             return Site.of(settings, middle_of(*self.coordinates))
-        return Site.of(settings, Geodetic(0, 0)) if settings.has_origin else None
+        return Site.if_set(settings)
 
     def metres(self, settings: SiteSettings) -> Array:
         """Every row's position in the site frame, as (rows, 2)."""

@@ -47,3 +47,8 @@ class Sheet:
 def text_of(cell: Cell) -> str:
     """A cell as it would have been typed."""
     return cell if isinstance(cell, str) else repr(cell).removesuffix(".0")
+
+
+def numbered_header(width: int) -> list[str]:
+    """A header for a table that has none."""
+    return [f"column {place + 1}" for place in range(width)]

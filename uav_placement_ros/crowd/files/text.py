@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 
 from .columns import coordinate_roles, no_coordinates, numbered_coordinates
 from .hints import Hints
-from .sheet import Cell, Row, RowError, Sheet
+from .sheet import Cell, Row, RowError, Sheet, numbered_header
 
 _BOMS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -25,7 +25,7 @@ _WORD = re.compile(
     r'"([^"]*)"|(\d[\d/.-]{7,9} \d\d?:\S+(?: [AP]M\b)?'
     r"|\S+(?: +[(\[][^)\]]*[)\]]|(?<=\d) [kKMG]?(?:bps|bit/s)\b)?)"
 )
-HEADER_ROWS = 1000  # a header is looked for this far down
+_HEADER_ROWS = 1000  # a header is looked for this far down
 
 
 def decode(data: bytes, encoding: str) -> tuple[str, list[str]]:
@@ -56,7 +56,7 @@ def decode(data: bytes, encoding: str) -> tuple[str, list[str]]:
 def read_text(text: str, hints: Hints) -> Sheet:
     """The table in a text file."""
     lines = io.StringIO(text, newline=None).readlines()
-    start, header, delimiter = _find_header(lines[:HEADER_ROWS], hints)
+    start, header, delimiter = _find_header(lines[:_HEADER_ROWS], hints)
     rows = [row for row in _rows(lines, start, delimiter) if any(row[1]) and row[1] != header]
     rows = _without_comments(rows, lines, len(header))
     named = (len(cells) == len(header) + 1 and lines[n - 1][0] == '"' for n, cells in rows)
@@ -117,11 +117,11 @@ def _header_by_number(lines: list[str], places: list[int]) -> tuple[int, list[st
             cells = _split(line, mark)
             chosen = [cells[place] for place in places if 0 <= place < len(cells)]
             if not index and cells[:3] == ["", "0", "1"]:  # the header that pandas makes up
-                return 1, [f"column {place + 1}" for place in range(len(cells))], mark
+                return 1, numbered_header(len(cells)), mark
             if _looks_like_data(chosen) and not _COMMENT.match(line):
                 above = _split(_COMMENT.sub("", lines[index - 1], 1), mark) if index else []
                 if _looks_like_data(above) or len(above) != len(cells):
-                    above = [f"column {place + 1}" for place in range(len(cells))]
+                    above = numbered_header(len(cells))
                 return index, above, mark
     raise ValueError(f"no row has numbers in columns {places[0] + 1} and {places[1] + 1}")
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from .columns import coordinate_roles, no_coordinates, numbered_coordinates
 from .hints import Hints
-from .sheet import Cell, Row, Sheet, text_of
+from .sheet import Cell, Row, Sheet, numbered_header, text_of
 
 _MAX_UNPACKED = 256 * 2**20
 
@@ -61,7 +61,7 @@ def _table(rows: list[Row], hints: Hints) -> Sheet | None:
         if coordinate_roles(header, hints):
             places = numbered_coordinates(hints)
             if places and header[places[0]].lstrip("-")[:1].isdigit():  # no header at all
-                index, header = index - 1, [f"column {n + 1}" for n in range(len(header))]
+                index, header = index - 1, numbered_header(len(header))
             body = [row for row in rows[index + 1 :] if not text_of(row[1][0]).startswith("# ")]
             return Sheet(header, body, "row")
     return None
