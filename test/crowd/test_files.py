@@ -191,6 +191,7 @@ def test_a_date_and_a_time_column_go_together(read):
         ("X,Y\n2.1841,41.3883\n2.1843,41.3885\n", "look like degrees"),
         ("lat,lon\n1,1\n91,0\n", "line 3: latitude 91 is out of range"),
         ("lat,lon\n6520302,842525\n", "line 2: .*not degrees"),
+        ("lat,NS,lon\n34.6,S,58.4\n34.7,,58.4\n", "line 3: the hemisphere .* is missing"),
         ("lat,lon\n-3 S,4\n", "hemisphere twice"),
         ("x,y,rate\n1,2,4\n", "line 2: .*unit of the rate '4' cannot be told"),
         ("x,y,rate\n1,2,4e6\n1,2,4\n", "cannot be told"),

@@ -145,8 +145,10 @@ def _coordinate(
 def _with_hemispheres(sheet: Sheet, column: Column, cells: list[Cell], letters: str) -> list[Cell]:
     """GPS loggers give the hemisphere a column of its own."""
     beside = [str(cell).upper() for cell in sheet.column(column.place + 1)]
-    if not set(beside) <= set(letters):
+    if not any(beside) or not set(beside) <= {*letters, ""}:
         return cells
+    if "" in beside:
+        raise sheet.error(beside.index(""), f"the hemisphere after {column.name!r} is missing")
     sheet.notes.append(f"took the hemisphere from the column after {column.name!r}")
     return [f"{text_of(cell)} {letter}" for cell, letter in zip(cells, beside, strict=True)]
 
