@@ -119,9 +119,12 @@ class World:
     def call(self, kind, name, request):
         client = self.node.create_client(kind, name)
         self.until(client.service_is_ready)
-        future = client.call_async(request)
-        self.until(future.done)
-        return future.result()
+        # A server that has not yet discovered the client loses its reply, so ask until one comes.
+        futures = [client.call_async(request)]
+        again = self.node.create_timer(2, lambda: futures.append(client.call_async(request)))
+        answered = self.until(lambda: [future for future in futures if future.done()])
+        self.node.destroy_timer(again)
+        return answered[0].result()
 
     def set(self, node, **values):
         changes = [
