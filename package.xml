@@ -26,6 +26,7 @@
   <exec_depend>python3-pil</exec_depend>
   <exec_depend>python3-pyproj</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
+  <exec_depend>python3-shapely</exec_depend>
   <exec_depend>python3-tqdm</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
   <exec_depend>rcl_interfaces</exec_depend>
@@ -37,6 +38,7 @@
   <exec_depend>visualization_msgs</exec_depend>
   <!-- Optional, and left out so that rosdep needs no pip and no desktop:
        python3-pymavlink-pip (the mavlink link), python3-serial (serial ports),
+       python3-rasterio (terrain),
        px4_msgs (the px4_dds link), rviz2, ros_gz_bridge (Gazebo's clock). -->
 
   <test_depend>ament_cmake_pytest</test_depend>

@@ -20,3 +20,21 @@ def squared_distances(centres: Array, points: Array) -> Array:
     dy *= dy
     dx += dy
     return dx
+
+
+def in_order(key: Array, *tie_breakers: Array) -> Array:
+    """Indices that sort by `key`, then by the others: several times faster than `lexsort`."""
+    order = key.argsort()
+    ordered = key[order]
+    if (ordered[1:] == ordered[:-1]).any():
+        pairs = ordered.astype(complex)
+        for other in reversed(tie_breakers):
+            if (other != other[0]).any():
+                pairs.imag = other[order]
+                order = order[pairs.argsort(kind="stable")]  # quick, since it is nearly sorted
+    return order
+
+
+def total(values: Array) -> float:
+    """A sum whose rounding does not hang on the order."""
+    return float(np.sort(values).sum())

@@ -10,7 +10,7 @@ import numpy as np
 from pyproj import Proj
 
 from .arrays import Array
-from .site import SiteSettings
+from .site import Origin
 
 _WGS84_RADIUS, _WGS84_INVERSE_FLATTENING = 6378137.0, 298.257223563
 _PX4_RADIUS = 6371000.0
@@ -41,14 +41,14 @@ class Site:
         )
 
     @classmethod
-    def of(cls, settings: SiteSettings, fallback: Geodetic) -> Site:
+    def of(cls, settings: Origin, fallback: Geodetic) -> Site:
         """The site of the settings, with whatever they leave unset taken from `fallback`."""
         given = (settings.origin_latitude, settings.origin_longitude, settings.origin_altitude)
         parts = zip(given, fallback, strict=True)
         return cls(Geodetic(*(other if math.isnan(own) else own for own, other in parts)))
 
     @classmethod
-    def if_set(cls, settings: SiteSettings) -> Site | None:
+    def if_set(cls, settings: Origin) -> Site | None:
         """The site of the settings, if they give an origin; at sea level unless they say."""
         return cls.of(settings, Geodetic(0, 0)) if settings.has_origin else None
 

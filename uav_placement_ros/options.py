@@ -1,6 +1,7 @@
 """Define a setting once; its checks, ROS parameter, flag and docs row follow from that."""
 
 import math
+import os
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, fields
 from difflib import get_close_matches
@@ -21,6 +22,8 @@ class Option:
     bounds: tuple[float, float] | None = None
     choices: tuple[str, ...] = ()
     fixed: bool = False  # cannot change while a node runs
+    whole: bool = False  # for a count that may be unset
+    width: int = 2  # numbers in each row, where a list is given as rows
 
     @property
     def allowed(self) -> str:
@@ -41,9 +44,11 @@ class Option:
     def check(self, name: str, value: Any) -> Any:
         """Return `value` in the setting's own type, or raise a ValueError that names it."""
         if isinstance(self.default, tuple):
-            numbers = () if value is None else tuple(_flatten(name, value))
+            numbers = () if value is None else tuple(_flatten(name, value, self.width))
             return tuple(self._check_number(name, number) for number in numbers)
         if isinstance(self.default, bool | str):
+            value = os.fspath(value) if isinstance(value, os.PathLike) else value
+            value = "" if value is None and self.default == "" else value
             if not isinstance(value, type(self.default)):
                 kind = "true or false" if isinstance(self.default, bool) else "text"
                 raise ValueError(f"{name} must be {kind}, not {value!r}")
@@ -60,23 +65,24 @@ class Option:
         number = float(value)
         if self.bounds and not self.bounds[0] <= number <= self.bounds[1]:
             raise ValueError(f"{name} must be from {self.allowed}, not {number:g}")
-        if isinstance(self.default, int):
+        if self.whole or isinstance(self.default, int):
             if not number.is_integer():
                 raise ValueError(f"{name} must be a whole number, not {number:g}")
             return int(number)
         return number
 
 
-def _flatten(name: str, value: Any) -> Iterator[Any]:
+def _flatten(name: str, value: Any, width: int) -> Iterator[Any]:
     if isinstance(value, str | bytes) or not isinstance(value, Iterable):
         raise ValueError(f"{name} must be a list of numbers, not {value!r}")
     for item in value:
         if isinstance(item, str) or not isinstance(item, Iterable):
             yield item
-        elif len(pair := list(item)) == 2:
-            yield from pair
+        elif len(row := list(item)) == width:
+            yield from row
         else:
-            raise ValueError(f"{name} must be a list of numbers or of pairs, but holds {pair}")
+            rows = "pairs" if width == 2 else f"rows of {width}"
+            raise ValueError(f"{name} must be a list of numbers or of {rows}, but holds {row}")
 
 
 def option(default: T, description: str, *details: Any, **named: Any) -> T:

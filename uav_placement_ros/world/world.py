@@ -1,0 +1,102 @@
+"""A site's maps, and the two questions asked of them: what is in the way, and what is too near."""
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from shapely.geometry import Point
+
+from ..arrays import Array
+from .sight import Walls
+from .terrain import Terrain
+from .zones import Zone
+
+USER_HEIGHT = 1.5  # m above the ground
+_CHUNK = 8192  # users whose sight lines are followed at once, which bounds the memory
+
+
+class Obstacle(NamedTuple):
+    """A shape between two heights above the site origin."""
+
+    shape: Any
+    floor: float
+    top: float
+    name: str
+
+
+class World:
+    """A drone is clear of an obstacle when it is `clearance` beside it, above it or below it."""
+
+    def __init__(
+        self,
+        buildings: list[Obstacle],
+        keep_out: list[Obstacle],
+        zones: list[Zone],
+        terrain: Terrain | None,
+        clearance: float,
+        level: float = math.nan,
+        notes: tuple[str, ...] = (),
+    ) -> None:
+        self.buildings, self.terrain, self.clearance = buildings, terrain, clearance
+        self.zones = zones  # as their file has them; `keep_out` is what they forbid
+        self.obstacles = buildings + keep_out
+        self.level = level  # of the site origin above the sea; NaN if nothing says
+        self.notes = notes
+        self.shadows = bool(buildings or terrain)  # whether the map decides the loss
+        rows = [(*each.shape.bounds, each.floor, each.top) for each in self.obstacles]
+        self._boxes = np.reshape(rows, (-1, 6)).T.copy()
+
+    @cached_property
+    def walls(self) -> Walls | None:
+        """Built on first use, since flying needs none."""
+        shapes, roofs = [each.shape for each in self.buildings], [b.top for b in self.buildings]
+        return Walls(shapes, np.array(roofs)) if shapes else None
+
+    def ground(self, x: Any, y: Any) -> Array:
+        """The ground's height above the site origin."""
+        x, y = np.asarray(x, float), np.asarray(y, float)
+        return self.terrain.ground(x, y) if self.terrain else np.zeros(x.shape)
+
+    def lowest(self, x: Any, y: Any) -> Array:
+        """The least height that keeps clear of the ground; infinite where that is unknown."""
+        x, y = np.asarray(x, float), np.asarray(y, float)
+        return (self.terrain.highest(x, y) if self.terrain else np.zeros(x.shape)) + self.clearance
+
+    def near(self, bounds: tuple[float, ...], low: float, high: float) -> Iterator[Obstacle]:
+        """The obstacles that may be within the clearance of a box, between two heights."""
+        west, south, east, north, floor, top = self._boxes
+        gap = self.clearance
+        close = (west < bounds[2] + gap) & (east > bounds[0] - gap) & (top > low - gap)
+        close &= (south < bounds[3] + gap) & (north > bounds[1] - gap) & (floor < high + gap)
+        return (self.obstacles[index] for index in np.flatnonzero(close))
+
+    def beside(
+        self, x: float, y: float, low: float, high: float, spare: float = 0
+    ) -> list[Obstacle]:
+        """The obstacles within the clearance, and `spare` more, of a vertical line."""
+        box = (x - spare, y - spare, x + spare, y + spare)
+        close = list(self.near(box, low - spare, high + spare))
+        point, gap = Point(x, y) if close else None, max(self.clearance + spare, 1e-9)
+        return [each for each in close if each.shape.distance(point) < gap]
+
+    def antennas(self, points: Array) -> Array:
+        """Where the phones of (2, N) users are taken to be, as (3, N): always out of doors."""
+        points = self.walls.outdoors(points) if self.walls else points
+        return np.vstack([points, self.ground(*points) + USER_HEIGHT])
+
+    def feet(self, antennas: Array) -> Array:
+        """The ground's height below these antennas, from which the paper measures."""
+        return antennas[2] - USER_HEIGHT
+
+    def depth(self, station: Array, antennas: Array) -> Array:
+        """How far the line to each antenna runs below a roof or a ridge; 0 if it is clear."""
+        depth = np.zeros(antennas.shape[1])
+        for start in range(0, len(depth), _CHUNK):
+            part = slice(start, start + _CHUNK)
+            if self.walls:
+                depth[part] = self.walls.depth(station, antennas[:, part])
+            if self.terrain:
+                depth[part] = depth[part].clip(self.terrain.depth(station, antennas[:, part]))
+        return depth
