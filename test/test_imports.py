@@ -8,11 +8,13 @@ import pytest
 
 SOURCE = Path(__file__).resolve().parents[1] / "uav_placement_ros"
 BELOW = {
-    "planning": set(),
+    "world": set(),
+    "fleet": set(),
+    "planning": {"world", "fleet"},
     "crowd": {"planning"},
-    "flight": {"planning"},
-    "nodes": {"planning", "crowd", "flight"},
-    "cli": {"planning", "crowd", "flight", "nodes"},
+    "flight": {"world", "planning"},
+    "nodes": {"world", "planning", "crowd", "flight"},
+    "cli": {"world", "planning", "crowd", "flight", "nodes"},
 }
 
 

@@ -4,15 +4,16 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .planning.place import place
-    from .planning.placement import Placement
+    from .planning.place import evaluate, evaluate_fleet, place, place_fleet
+    from .planning.placement import Fleet, Placement
     from .planning.settings import Settings
 
-__all__ = ["Placement", "Settings", "place"]
+__all__ = ["Fleet", "Placement", "Settings", "evaluate", "evaluate_fleet", "place", "place_fleet"]
+_HOMES = {"Fleet": "placement", "Placement": "placement", "Settings": "settings"}
 
 
 def __getattr__(name: str) -> Any:
     # Imported on first use, so that the command's help does not wait for SciPy.
     if name in __all__:
-        return getattr(import_module(f".planning.{name.lower()}", __name__), name)
+        return getattr(import_module(f".planning.{_HOMES.get(name, 'place')}", __name__), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

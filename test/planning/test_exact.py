@@ -1,5 +1,6 @@
 """The solvers against exhaustive search, on seeded small crowds."""
 
+import itertools
 import os
 
 import numpy as np
@@ -8,7 +9,7 @@ from scipy.spatial import ConvexHull, cKDTree
 
 from uav_placement_ros import Settings, place
 from uav_placement_ros.crowd.scenarios import SCENARIOS
-from uav_placement_ros.planning import search, sieve
+from uav_placement_ros.planning import deadline, search, sieve
 
 from . import oracle
 
@@ -132,3 +133,40 @@ def test_histograms_and_batches_do_not_change_the_answer(seed, objective, fenced
     plain = place(xy, rates, settings)
     assert usual.radius == pytest.approx(plain.radius, abs=0.01)
     assert objective == "traffic" or len(usual.served) == len(plain.served)
+
+
+def ring(count, radius):
+    angles = np.linspace(0, 2 * np.pi, count, endpoint=False)
+    return radius * np.column_stack([np.cos(angles), np.sin(angles)])
+
+
+LATTICE = np.mgrid[:100, :120].reshape(2, -1).T * 2.5
+TIES = {
+    "lattice": (LATTICE, 2.5 * 125**0.5),
+    "turned and far": (LATTICE @ [[0.8, 0.6], [-0.6, 0.8]] + [5e5, 6e6], 2.5 * 125**0.5),
+    "ring": (ring(5000, 300), 300 * np.sin(399 / 5000 * np.pi)),
+    "line": (np.arange(50_000)[:, None] * [1.0, 0], 199.5),
+}
+
+
+@pytest.mark.parametrize("name", TIES)
+def test_the_search_stops_when_the_rest_can_only_tie(name, monkeypatch):
+    looks = itertools.count()
+    monkeypatch.setattr(deadline, "monotonic", lambda: next(looks))
+    xy, radius = TIES[name]
+    placement = place(xy, 5e5, Settings(time_budget=1500))  # in looks at the clock
+    assert placement.optimal
+    assert placement.radius == pytest.approx(radius, abs=0.01)
+
+
+@pytest.mark.parametrize("seed", SEEDS[:24])
+def test_skipping_ties_misses_no_better_disc(seed, monkeypatch):
+    random = np.random.default_rng(seed)
+    xy = [LATTICE[(LATTICE < 60).all(axis=1)] * 4, ring(300, 200)][seed % 2]
+    xy = np.vstack([xy[random.random(len(xy)) > 0.01], xy[random.integers(len(xy), size=2)] + 0.3])
+    rates = np.where(random.random(len(xy)) < 0.01 * (seed % 3), 1e7, 2e7)
+    settings = Settings(objective=["users", "traffic"][seed // 2 % 2])
+    monkeypatch.setattr(search, "_DRAGGING", np.inf)
+    whole = place(xy, rates, settings)
+    monkeypatch.setattr(search, "_DRAGGING", 1)
+    assert place(xy, rates, settings).radius == pytest.approx(whole.radius, abs=0.005)

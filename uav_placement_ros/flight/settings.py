@@ -4,13 +4,15 @@ import re
 from dataclasses import dataclass
 
 from ..options import option
-from ..planning.settings import Airspace
+from ..planning.settings import Airspace, Travel
 from ..site import SiteSettings
 
 
 @dataclass(frozen=True, kw_only=True)
-class FlightSettings(Airspace, SiteSettings):
+class FlightSettings(Travel, Airspace, SiteSettings):
     """Limits that the pilot keeps whatever it is told, and how to reach the vehicle."""
+
+    follows_edits = False  # reading a map would stall the stream
 
     link: str = option(
         "mavlink", "How to reach the autopilot", choices=("mavlink", "px4_dds"), fixed=True
@@ -28,7 +30,6 @@ class FlightSettings(Airspace, SiteSettings):
     auto_start: bool = option(
         False, "Arm, take off and take control at start; for simulation", fixed=True
     )
-    max_speed: float = option(5.0, "Top speed of the setpoint", "m/s", (0.1, 30))
     max_vertical_speed: float = option(1.5, "Top rate of climb and descent", "m/s", (0.1, 10))
     max_acceleration: float = option(2.0, "Top acceleration of the setpoint", "m/s²", (0.1, 10))
     max_distance: float = option(1000.0, "Farthest target from home, level", "m", (1, 1e5))

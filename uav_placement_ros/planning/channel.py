@@ -1,4 +1,4 @@
-"""The mean air-to-ground path loss, and the radius, altitude and power that follow from it."""
+"""The air-to-ground loss, and the radius, altitude and power that follow from it."""
 
 import math
 from dataclasses import dataclass
@@ -9,27 +9,46 @@ import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 from scipy.special import expit
 
-from ..arrays import Array
+from ..arrays import Array, total
 
 LIGHT_SPEED = 3e8  # the paper's 241.87 m needs this rounding
 
 
 @dataclass(frozen=True)
 class Channel:
-    """One environment, carrier, loss limit and range of altitudes."""
+    """One environment, carrier, loss limit, range of altitudes and antenna."""
 
     environment: tuple[float, ...]  # a, b, eta_los, eta_nlos
     carrier_hz: float
     max_loss_db: float
     altitudes: tuple[float, float]
+    antenna: tuple[float, float] = (0.0, math.inf)  # gain in dB, and beamwidth in degrees
 
-    def loss_db(self, altitude: float | Array, distance: float | Array) -> Any:
-        """Mean loss to a user at a horizontal distance. It grows with that distance."""
+    def loss_db(
+        self, altitude: float | Array, distance: float | Array, shadow_db: Array | None = None
+    ) -> Any:
+        """Path loss less antenna gain, to a user at a horizontal distance. It grows with that.
+
+        With `shadow_db` from a map, the line-of-sight loss plus that replaces the paper's mean.
+        """
         a, b, los_db, nlos_db = self.environment
+        gain_db, beamwidth = self.antenna
         elevation = np.degrees(np.arctan2(altitude, distance))
-        line_of_sight = expit(b * (elevation - a) - math.log(a))
-        wavelengths = np.hypot(altitude, distance) * (self.carrier_hz / LIGHT_SPEED)
-        return 20 * np.log10(4 * np.pi * wavelengths) + nlos_db + line_of_sight * (los_db - nlos_db)
+        if shadow_db is None:
+            extra_db = nlos_db + expit(b * (elevation - a) - math.log(a)) * (los_db - nlos_db)
+        else:
+            extra_db = los_db + shadow_db
+        if beamwidth < math.inf:  # the parabolic pattern of 3GPP TR 38.901, facing down
+            extra_db = extra_db + np.minimum(12 * ((90 - elevation) / beamwidth) ** 2, 30)
+        squared = np.maximum(altitude * altitude + distance * distance, 1e-4)
+        at_one_metre = 20 * math.log10(4 * math.pi * self.carrier_hz / LIGHT_SPEED)
+        return 10 * np.log10(squared) + extra_db + (at_one_metre - gain_db)
+
+    @property
+    def free_space_reach(self) -> float:
+        """Nobody is served from farther, whatever the surroundings."""
+        ratio = 10 ** ((self.max_loss_db + self.antenna[0]) / 20)
+        return ratio * LIGHT_SPEED / (4 * math.pi * self.carrier_hz)
 
     def radius_at(self, altitude: float) -> float:
         """The largest radius within the loss limit at one altitude; 0 where there is none."""
@@ -39,8 +58,7 @@ class Channel:
 
         if excess(0.0) >= 0:
             return 0.0
-        free_space_reach = 10 ** (self.max_loss_db / 20) * LIGHT_SPEED / self.carrier_hz
-        root: float = brentq(excess, 0.0, free_space_reach, xtol=1e-11)
+        root: float = brentq(excess, 0.0, 4 * math.pi * self.free_space_reach, xtol=1e-11)
         return root * (1 - 1e-10)  # so that rounding cannot put the edge past the limit
 
     @cached_property
@@ -78,14 +96,19 @@ class Channel:
 shared_channel = lru_cache(maxsize=64)(Channel)  # its roots cost as much as a solve
 
 
+def linear(decibels: Any) -> Any:
+    """Decibels as a ratio."""
+    return np.exp(decibels * (math.log(10) / 10))
+
+
 def transmit_power_w(
     loss_db: Array, rates: Array, bandwidth_hz: float, noise_dbm_per_hz: float
 ) -> float:
     """Shannon power to serve users who share the band in proportion to their rates."""
-    load = rates.sum()
+    load = total(rates)
     if load == 0:
         return 0.0
     noise_w = 10 ** ((noise_dbm_per_hz - 30) / 10) * bandwidth_hz
     with np.errstate(over="ignore"):  # infinite power is the honest answer
         signal_to_noise = np.expm1(np.log(2) * load / bandwidth_hz)
-        return float(noise_w * signal_to_noise * (10 ** (loss_db / 10) * rates).sum() / load)
+        return float(noise_w * signal_to_noise * total(linear(loss_db) * rates) / load)

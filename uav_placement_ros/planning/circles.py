@@ -4,7 +4,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, in_order
 
 
 def circumcentre(p: complex, q: complex, r: complex) -> complex:
@@ -19,7 +19,7 @@ def circumcentre(p: complex, q: complex, r: complex) -> complex:
 
 def enclosing_centre(points: Array) -> Array:
     """The centre of the smallest circle around (2, N) points, whatever their order."""
-    z = np.sort(points[0] + 1j * points[1])
+    z = (points[0] + 1j * points[1])[in_order(*points)]
     rim = [complex(z[0])]
     centre, radius = rim[0], 0.0
     for _ in range(64):  # the radius grows each round; a handful of rounds is usual

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, squared_distances
+from ..arrays import Array, in_order, squared_distances
 from .admission import Admission, Users, nearest_first
 from .circles import circumcentre
 from .deadline import Deadline
@@ -28,12 +28,12 @@ class _Candidate(NamedTuple):
 
 def density_aware(users: Users, settings: Settings, deadline: Deadline) -> tuple[Array, Admission]:
     """The circle through three users that covers the most, all at their full rates."""
-    order = np.lexsort((users.rates, *users.points))  # the seed then means the same in any order
+    order = in_order(*users.points[::-1], users.rates)  # the seed then means the same in any order
     order = order[users.costs[order] <= users.capacity]
     limit = settings.channel.max_radius
     if not len(order):
         centre = confine(users.points.min(axis=1), settings.fence)
-        return centre, nearest_first(users, centre, limit)
+        return centre, nearest_first(users, users.around(centre, limit))
     points, costs = users.points.take(order, axis=1), users.costs[order]
     z = points[0] + 1j * points[1]
     random = np.random.default_rng(settings.seed)
@@ -67,4 +67,4 @@ def density_aware(users: Users, settings: Settings, deadline: Deadline) -> tuple
         centre, limit = np.array([best.x, best.y]), -best.minus_radius
     else:  # the paper has no answer here; hover over a user of the tightest disc
         centre = confine(points[:, best.triple[0]], settings.fence)
-    return centre, nearest_first(users, centre, limit)
+    return centre, nearest_first(users, users.around(centre, limit))

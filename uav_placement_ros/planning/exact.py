@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Array, squared_distances
-from .admission import Admission, Rule, Users, equal_shares, most_traffic, most_users
+from .admission import MANY, NOBODY, Admission, Rule, Users, equal_shares, most_traffic, most_users
 from .circles import enclosing_centre
 from .deadline import Deadline
 from .geofence import confine
@@ -49,7 +49,9 @@ def _for_users(users: Users, settings: Settings, deadline: Deadline) -> Solution
         while True:
             points, score = knapsack.relaxed(count)
             goal = Smallest(score, radius, count)
-            if not best.seek(goal, points) or not knapsack.learn(goal, count) or deadline.passed():
+            if not best.seek(goal, points) or deadline.cut_short:
+                return
+            if not knapsack.learn(goal, count) or deadline.passed():
                 return
             if best.admission.merit == count:
                 radius = best.admission.radius
@@ -59,15 +61,15 @@ def _for_users(users: Users, settings: Settings, deadline: Deadline) -> Solution
             count = int(best.admission.merit)
             points, score = knapsack.relaxed(count + 1)
             goal = Fullest(score, best.limit, count, knapsack.most)
-            if not best.seek(goal, points):
+            if not best.seek(goal, points) or deadline.cut_short:
                 return
             if not knapsack.learn(goal, int(goal.worth)) or deadline.passed():
                 return
 
     shrink(knapsack.most, best.limit)  # in a dense crowd, this is the whole solve
-    if best.admission.merit < knapsack.most:
+    if best.admission.merit < knapsack.most and not best.hurried():
         grow()
-        if best.admission.merit:
+        if best.admission.merit and not best.hurried():
             shrink(int(best.admission.merit), best.admission.radius)
     return best.centred()
 
@@ -120,11 +122,14 @@ class _Best:
         self._fence, self._max_radius = settings.fence, settings.channel.max_radius
         self.limit = max(self._max_radius - _MARGIN, 0.0)
         self._centre = confine(users.points.min(axis=1), self._fence)
-        self.admission = Admission(np.empty(0, np.intp), 0.0, 0.0)
+        self.admission = NOBODY
 
     def seek(self, goal: Goal, points: Array) -> bool:
         """Run a search, keep its disc if that is better, and say whether it found one."""
-        if points.size:
+        if points.size and not self.hurried():
+            if self._users.seats > MANY:  # there may be time for only a few probes
+                middle, weights = confine(_middle(points), self._fence)[:, None], goal.score.weights
+                goal.offer(middle, squared_distances(middle, points), weights, goal.need * 0)
             search(goal, points, self._fence, self._deadline)
         if goal.centre is None:
             return False
@@ -134,20 +139,34 @@ class _Best:
     def centred(self) -> Solution:
         """The answer, moved to the exact centre of the users that decide its radius."""
         users = self._users
-        if self._deadline.cut_short and not self.admission.merit:  # somebody is better than nobody
-            near, _ = users.around(self._centre, np.inf)
-            first = near[(users.costs[near] <= users.capacity).argmax()]
+        if not self.admission.merit and self._deadline.cut_short:  # somebody is better than nobody
+            distances = squared_distances(_middle(users.points), users.points)
+            first = np.where(users.costs <= users.capacity, distances, np.inf).argmin()
             self._consider(confine(users.points[:, first], self._fence), self.limit)
         served, radius, merit = self.admission
-        if merit:
+        if merit and not self.hurried():
             if self._rule is not most_users:
-                served, _ = users.around(self._centre, radius)
+                served = users.around(self._centre, radius).near
             centre = enclosing_centre(users.points[:, served])
-            self._consider(confine(centre, self._fence), radius)
+            self._consider(
+                confine(centre, self._fence), self.limit if self._deadline.cut_short else radius
+            )
         return self._centre, self.admission
 
+    def hurried(self) -> bool:
+        """Whether each pass over the served users is too slow for the time that is left."""
+        return self._users.seats > MANY and self._deadline.passed()
+
     def _consider(self, centre: Array, radius: float) -> None:
-        limit = self._max_radius if radius >= self.limit else radius + _MARGIN
-        admission = self._rule(self._users, centre, limit)
+        # There may be no time to come back for the low rates beyond this disc.
+        unsure = self._users.seats > MANY and self._users.mixed
+        limit = self._max_radius if unsure or radius >= self.limit else radius + _MARGIN
+        admission = self._rule(self._users, self._users.around(centre, limit))
         if admission.rank >= self.admission.rank:
             self._centre, self.admission = centre, admission
+
+
+def _middle(points: Array) -> Array:
+    """Near the median, and the same in any order."""
+    half = points.shape[1] // 2
+    return np.partition(points, half, axis=1)[:, half]

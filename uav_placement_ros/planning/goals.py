@@ -6,6 +6,7 @@ smaller `radius` or a higher `need`, so the search only ever asks one question:
 can a disc of `radius` near this point meet `need`?
 """
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
@@ -118,6 +119,9 @@ class Fullest(Goal):
 
 def _reach(squared: Array, weights: Array, need: Array) -> float:
     """The squared distance at which users, nearest first, meet a need that they can meet."""
+    if len(weights) == 1 and weights.min() == weights.max() > 0:  # a count needs no sort
+        last = min(max(math.ceil(need[0] / weights[0, 0]), 1), len(squared)) - 1
+        return float(np.partition(squared, last)[last])
     count = 1024  # sorting only the nearest is much cheaper, and usually enough
     while True:
         if 2 * count < len(squared):

@@ -1,4 +1,4 @@
-"""`place`: check the input, run a solver, describe the answer."""
+"""The public functions: check the input, then solve or judge."""
 
 from __future__ import annotations
 
@@ -7,80 +7,125 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..arrays import Array
-from .admission import Admission, Users, rule_for
+from ..fleet.powers import spread_channels
+from .admission import Users
+from .bound import bound
+from .coverage import is_papers
 from .deadline import Deadline
-from .density_aware import density_aware
-from .exact import exact, max_coverage
-from .geofence import confine
-from .placement import Placement, describe
-from .settings import MAX_COORDINATE, MAX_USERS, Settings
+from .inputs import checked_channels, checked_count, checked_positions, checked_users
+from .placement import Fleet, Outcome, Placement
+from .settings import Settings
+from .solve import judge, solve
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-_SOLVERS = {"exact": exact, "density_aware": density_aware, "max_coverage": max_coverage}
 
-
-def place(xy: ArrayLike, rates: ArrayLike, settings: Settings | None = None) -> Placement:
-    """Choose where to hover and whom to serve.
+def place(
+    xy: ArrayLike,
+    rates: ArrayLike,
+    settings: Settings | None = None,
+    priority: ArrayLike | None = None,
+) -> Placement:
+    """Choose where one drone hovers and whom it serves.
 
     Args:
         xy: Users' positions in metres, shape (N, 2).
         rates: Guaranteed rates in bit/s: one for all, or one for each user.
         settings: The defaults if left out.
+        priority: An integer for each user. One more user of a higher priority is worth
+            any number of lower ones.
 
     Raises:
         ValueError: For a wrong shape, NaN, a rate that is not positive, or too many users.
     """
     settings = settings or Settings()
     deadline = Deadline(settings.time_budget)
-    return solve(checked_users(xy, rates, settings), settings, deadline)[0]
+    users = checked_users(xy, rates, settings, priority)
+    if is_papers(users, settings, 1) and settings.power_limit == np.inf and not settings.world:
+        return solve(users, settings, deadline).placements[0]  # its search is its own proof
+    return _best_fleet(users, settings, deadline, 1).placements[0]
 
 
-def solve(users: Users, settings: Settings, deadline: Deadline) -> tuple[Placement, Admission]:
-    """Run the settings' solver on users who have been checked."""
-    if len(users.rates):
-        centre, admission = _SOLVERS[settings.solver](users, settings, deadline)
-    else:
-        centre = confine(np.zeros(2), settings.fence)
-        admission = rule_for(settings)(users, centre, 0.0)
-    altitude = settings.channel.best_altitude(admission.radius)
-    optimal = settings.solver != "density_aware" and not deadline.cut_short
-    return describe(users, settings, centre, altitude, admission, optimal=optimal), admission
+def place_fleet(
+    xy: ArrayLike,
+    rates: ArrayLike,
+    uavs: int,
+    settings: Settings | None = None,
+    priority: ArrayLike | None = None,
+) -> Fleet:
+    """Choose each drone's position, channel and users: the most users, then the least power.
+
+    The other arguments are those of `place`.
+    """
+    settings = settings or Settings()
+    deadline = Deadline(settings.time_budget)
+    settings.check_fleet(checked_count(uavs))
+    return _best_fleet(checked_users(xy, rates, settings, priority), settings, deadline, int(uavs))
 
 
-def checked_users(xy: ArrayLike, rates: ArrayLike, settings: Settings) -> Users:
-    """The caller's arrays as `Users`, or a ValueError that names what is wrong."""
-    positions, bps = _numbers("xy", xy), _numbers("rates", rates)
-    if positions.shape == (0,):
-        positions = positions.reshape(0, 2)
-    if positions.ndim != 2 or positions.shape[1] != 2:
-        raise ValueError(f"xy must have shape (N, 2), not {positions.shape}")
-    count = len(positions)
-    if count > MAX_USERS:
-        raise ValueError(f"{count:,} users are more than the limit of {MAX_USERS:,}")
-    if bps.shape not in ((), (1,), (count,)):
-        raise ValueError(f"rates must be one number or {count}, not shape {bps.shape}")
-    if count and not -MAX_COORDINATE <= positions.min() <= positions.max() <= MAX_COORDINATE:
-        user = (np.abs(positions) <= MAX_COORDINATE).all(axis=1).argmin()
-        raise ValueError(
-            f"xy must be finite (no NaN) and within {MAX_COORDINATE:g} m, "
-            f"but user {user} is at {positions[user].tolist()}"
-        )
-    if bps.size and not 0 < bps.min() <= bps.max() < np.inf:
-        user = ((bps > 0) & np.isfinite(bps)).argmin()
-        raise ValueError(
-            f"rates must be positive and finite (no NaN), but rate {user} is {bps.flat[user]}"
-        )
-    return Users(np.ascontiguousarray(positions.T), bps, settings.capacity_bps)
+def evaluate(
+    position: ArrayLike,
+    xy: ArrayLike,
+    rates: ArrayLike,
+    settings: Settings | None = None,
+    priority: ArrayLike | None = None,
+) -> Placement:
+    """Whom a drone at (x, y, altitude) serves, by the rules that `place` uses."""
+    settings = settings or Settings()
+    users = checked_users(xy, rates, settings, priority)
+    return _judged(checked_positions(position, (3,)), np.zeros(1, int), users, settings).placements[
+        0
+    ]
 
 
-def _numbers(name: str, values: ArrayLike) -> Array:
-    try:
-        if np.iscomplexobj(values):
-            raise TypeError("they are complex")
-        if isinstance(values, np.ma.MaskedArray):  # or the hidden values would count
-            return np.where(values.mask, np.nan, np.asarray(values, dtype=float))
-        return np.asarray(values, dtype=float)
-    except (TypeError, ValueError) as error:
-        raise ValueError(f"{name} must be real numbers in a regular shape: {error}") from None
+def evaluate_fleet(
+    positions: ArrayLike,
+    xy: ArrayLike,
+    rates: ArrayLike,
+    settings: Settings | None = None,
+    priority: ArrayLike | None = None,
+    channels: ArrayLike | None = None,
+) -> Fleet:
+    """Whom drones at (K, 3) positions serve. Without `channels`, near drones get different ones."""
+    settings = settings or Settings()
+    users, at = checked_users(xy, rates, settings, priority), checked_positions(positions, (-1, 3))
+    if channels is None:
+        channels = spread_channels(at, settings.channel_count)
+    outcome = _judged(at, checked_channels(channels, len(at), settings), users, settings)
+    # Drones outside the allowed space may serve more than any inside it.
+    return _fleet(outcome, max(bound(users, settings, len(at)), _all_served(outcome)))
+
+
+def _judged(positions: Array, channels: Array, users: Users, settings: Settings) -> Outcome:
+    if settings.solver == "density_aware" and is_papers(users, settings, len(positions)):
+        # Its radius is a result of its search, so its own answer can only be found again.
+        own = solve(users, settings, Deadline(settings.time_budget))
+        if np.array_equal(own.positions, positions):
+            return own._replace(channels=channels)
+    return judge(positions, channels, users, settings)
+
+
+def _best_fleet(users: Users, settings: Settings, deadline: Deadline, drones: int) -> Fleet:
+    most = bound(users, settings, drones)
+    outcome = solve(users, settings, deadline, drones, bound=most)
+    served, counting = _all_served(outcome), settings.objective == "users" and not users.ranked
+    if settings.solver == "exact" and outcome.placements[0].optimal:
+        exact = counting and drones == 1 and not settings.outlier_fraction
+        return _fleet(outcome, served if exact else most)
+    reached = settings.solver == "exact" and served == (most if counting else len(users))
+    return _fleet(outcome.proven(True) if reached else outcome, most)
+
+
+def _all_served(outcome: Outcome) -> int:
+    return outcome.headcount + len(outcome.by_ground)
+
+
+def _fleet(outcome: Outcome, most: int) -> Fleet:
+    return Fleet(
+        placements=outcome.placements,
+        channels=outcome.channels,
+        served=outcome.served,
+        served_by_ground=outcome.by_ground,
+        bound=most,
+    )

@@ -1,10 +1,11 @@
 """The answer: where to hover, and what that achieves."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, squared_distances, total
 from .admission import Admission, Users
 from .channel import transmit_power_w
 from .settings import Settings
@@ -12,7 +13,7 @@ from .settings import Settings
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Placement:
-    """Served users are inside the radius and the loss limit, and within the capacity."""
+    """Served users are inside the radius and the loss limit, and within capacity and power."""
 
     x: float  # m east
     y: float  # m north
@@ -21,48 +22,93 @@ class Placement:
     served: Array = field(repr=False)  # indices into the input, ascending
     load_bps: float
     tx_power_w: float
-    edge_loss_db: float  # path loss at the radius
+    edge_loss_db: float  # loss at the radius; on a map, the most to any served user
     optimal: bool  # proven best for its solver's aim; never so for density_aware
     rates_bps: Array = field(repr=False)  # the distinct rates asked for, ascending
     served_per_rate: Array = field(repr=False)
     unserved_per_rate: Array = field(repr=False)
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Fleet:
+    """No user is served twice, and each gets its rate in spite of the other drones."""
+
+    placements: list[Placement]  # one for each drone; radius 0 with nobody to serve
+    channels: Array  # each drone's, from 0
+    served: Array = field(repr=False)  # indices served by any drone, ascending
+    served_by_ground: Array = field(repr=False)
+    bound: int  # no placement of these drones serves more, with the ground stations' users
+
+
+class Outcome(NamedTuple):
+    """What some positions achieve. `merit` is users or traffic by priority, the highest first."""
+
+    placements: list[Placement]
+    channels: Array
+    by_ground: Array
+    merit: tuple[float, ...]
+
+    @property
+    def positions(self) -> Array:
+        """The drones', as (K, 3)."""
+        return np.reshape([(at.x, at.y, at.altitude) for at in self.placements], (-1, 3))
+
+    @property
+    def served(self) -> Array:
+        """The users of all drones, ascending."""
+        return np.sort(np.concatenate([self.by_ground[:0], *(at.served for at in self.placements)]))
+
+    @property
+    def headcount(self) -> int:
+        """How many users the drones serve."""
+        return sum(len(at.served) for at in self.placements)
+
+    @property
+    def edge_loss_db(self) -> float:
+        """The drones' edge losses, averaged over their users."""
+        losses, users = zip(
+            *((at.edge_loss_db, len(at.served)) for at in self.placements), strict=True
+        )
+        return float(np.average(losses, weights=users if any(users) else None))
+
+    def proven(self, optimal: bool) -> "Outcome":
+        """The same, with every placement's `optimal` set."""
+        return self._replace(placements=[replace(at, optimal=optimal) for at in self.placements])
+
+
+def in_open(users: Users, settings: Settings, position: Array, admission: Admission) -> Outcome:
+    """One drone's outcome under the paper's mean loss."""
+    served, loss_db = np.sort(admission.served), settings.channel.loss_db
+    distances = np.sqrt(squared_distances(position[:2], users.points.take(served, axis=1)))
+    edge = admission.radius, float(loss_db(position[2], admission.radius))
+    placement = describe(users, settings, position, served, loss_db(position[2], distances), edge)
+    return Outcome([placement], np.zeros(1, int), served[:0], (admission.merit,))
+
+
 def describe(
     users: Users,
     settings: Settings,
-    centre: Array,
-    altitude: float,
-    admission: Admission,
-    *,
-    optimal: bool,
+    position: Array,
+    served: Array,
+    losses_db: Array,
+    edge: tuple[float, float],
 ) -> Placement:
-    """Work out the load, power and tallies of serving `admission` from a position."""
-    served = admission.served  # its order does not hang on the input's, so neither do the sums
-    rates = users.rates[served]
-    distances = np.hypot(*(users.points[:, served] - centre[:, None]))
-    losses = settings.channel.loss_db(altitude, distances)
-    distinct, asking = _tally(users.rates)
-    served_per_rate = np.bincount(distinct.searchsorted(rates), minlength=len(distinct))
+    """Work out the load, tallies and power without interference. `edge` is a radius and a loss."""
+    rates, (distinct, asking) = users.rates[served], users.tally
+    served_per_rate = np.bincount(distinct.searchsorted(np.sort(rates)), minlength=len(distinct))
     return Placement(
-        x=float(centre[0]),
-        y=float(centre[1]),
-        altitude=altitude,
-        radius=admission.radius,
-        served=np.sort(served),
-        load_bps=min(float(rates.sum()), settings.capacity_bps),  # rounding aside, it fits
+        x=float(position[0]),
+        y=float(position[1]),
+        altitude=float(position[2]),
+        radius=edge[0],
+        served=served,
+        load_bps=min(total(rates), settings.capacity_bps),  # rounding aside, it fits
         tx_power_w=transmit_power_w(
-            losses, rates, settings.bandwidth_hz, settings.noise_dbm_per_hz
+            losses_db, rates, settings.bandwidth_hz, settings.noise_dbm_per_hz
         ),
-        edge_loss_db=float(settings.channel.loss_db(altitude, admission.radius)),
-        optimal=optimal,
+        edge_loss_db=edge[1],
+        optimal=False,
         rates_bps=distinct,
         served_per_rate=served_per_rate,
         unserved_per_rate=asking - served_per_rate,
     )
-
-
-def _tally(rates: Array) -> tuple[Array, Array]:
-    if len(rates) and (rates == rates[0]).all():  # spares a sort
-        return rates[:1].copy(), np.array([len(rates)])
-    return np.unique(rates, return_counts=True)

@@ -10,6 +10,7 @@ slack holds and the optimum is the true constrained one.
 """
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -19,8 +20,10 @@ from .deadline import Deadline
 from .geofence import Geofence, confine
 from .goals import Goal
 from .sieve import sieve
+from .symmetry import near_anchors
 
 _MAX_PAIRS = 60_000  # distances measured at once: bounds memory, and stays in the CPU's cache
+_DRAGGING = 4_000_000  # distances measured, after which ties are the likely cause
 _QUARTERS = np.array([[-0.25, -0.25, 0.25, 0.25], [-0.25, 0.25, -0.25, 0.25]])[:, None, :]
 _ROUNDING = 1e-7
 
@@ -38,6 +41,7 @@ class _Batch(NamedTuple):
 def search(goal: Goal, points: Array, fence: Geofence | None, deadline: Deadline) -> None:
     """Tighten `goal` until nothing can beat it, or time runs out."""
     stack = [_Batch(*sieve(goal, points, fence, deadline), np.zeros(len(goal.need)))]
+    everyone, pairs = stack[0], 0
     while stack and not goal.settled:
         batch = stack.pop()
         squares, users = batch.middles.shape[1], batch.points.shape[1]
@@ -47,8 +51,15 @@ def search(goal: Goal, points: Array, fence: Geofence | None, deadline: Deadline
             return
         if squares > 4 and squares * users > _MAX_PAIRS:
             stack += _halves(batch, goal)
-        else:
-            stack += _refine(batch, goal, fence)
+            continue
+        stack += _refine(batch, goal, fence)
+        before, pairs = pairs, pairs + squares * users
+        if before < _DRAGGING <= pairs and not fence:  # a fence would stop a sliding disc
+            kept = near_anchors(everyone.points, everyone.weights, goal.radius, deadline)
+            if 0 < kept.mean() < 0.8:
+                goal.score = replace(goal.score, weights=everyone.weights[:, kept])
+                search(goal, everyone.points[:, kept], fence, deadline)
+                return
 
 
 def _refine(batch: _Batch, goal: Goal, fence: Geofence | None) -> list[_Batch]:

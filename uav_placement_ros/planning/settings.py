@@ -2,17 +2,23 @@
 
 from __future__ import annotations
 
+import copy
+import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
-from ..options import Options, option
+from ..options import UNSET, Options, option
+from ..site import Origin
 
 if TYPE_CHECKING:
+    from ..world.world import World
     from .channel import Channel
     from .geofence import Geofence
 
 MAX_USERS = 1_000_000
+MAX_UAVS = 200
+_MAX_CHANNELS = 10**6
 MAX_COORDINATE = 1e8  # metres: room for any map projection, and still precise to a micrometre
 
 # a, b, and the mean extra loss in dB with and without line of sight
@@ -22,21 +28,34 @@ ENVIRONMENTS = {
     "dense_urban": (12.08, 0.11, 1.6, 23.0),
     "high_rise": (27.23, 0.08, 2.3, 34.0),
 }
+USUAL_OUTLIERS = 0.02  # the outlier_fraction of the shipped configuration
 SOLVERS = ("exact", "density_aware", "max_coverage")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Airspace(Options):
+class Airspace(Origin):
     """Where the UAV may be."""
 
-    min_altitude: float = option(30.0, "Lowest altitude above the site origin", "m", (0.1, 1e5))
-    max_altitude: float = option(120.0, "Highest altitude above the site origin", "m", (0.1, 1e5))
+    follows_edits: ClassVar[bool] = True  # whether a map that changed on disk is read again
+
+    min_altitude: float = option(30.0, "Lowest height above the ground", "m", (0.1, 1e5))
+    max_altitude: float = option(120.0, "Greatest height above the ground", "m", (0.1, 1e5))
     geofence: tuple[float, ...] = option(
         (),
         "Corners x1, y1, x2, y2, ... of a convex polygon that the UAV stays inside",
         "m",
         (-MAX_COORDINATE, MAX_COORDINATE),
     )
+    buildings_file: str = option("", "GeoJSON footprints with heights", fixed=True)
+    terrain_file: str = option("", "GeoTIFF of the ground's elevation", fixed=True)
+    no_fly_file: str = option("", "GeoJSON zones, or a QGroundControl plan's fence", fixed=True)
+    default_building_height: float = option(
+        12.0, "Height of a building that gives none", "m", (0, 1000), fixed=True
+    )
+    clearance: float = option(
+        10.0, "Least distance from a building, the ground or a zone", "m", (0, 1000), fixed=True
+    )
+    min_separation: float = option(20.0, "Least level distance between drones", "m", (0, 1e4))
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -45,7 +64,11 @@ class Airspace(Options):
                 f"min_altitude ({self.min_altitude:g} m) is above "
                 f"max_altitude ({self.max_altitude:g} m)"
             )
-        _ = self.fence  # building it checks it
+        _ = self.fence, self.world  # building them checks them
+        if self.world and self.clearance > self.max_altitude:
+            raise ValueError(
+                f"clearance ({self.clearance:g} m) is above max_altitude ({self.max_altitude:g} m)"
+            )
 
     @cached_property
     def fence(self) -> Geofence | None:
@@ -53,6 +76,24 @@ class Airspace(Options):
         from .geofence import Geofence
 
         return Geofence(self.geofence) if self.geofence else None
+
+    @cached_property
+    def world(self) -> World | None:
+        """What the maps hold; None for an empty plain (internal)."""
+        if not (self.buildings_file or self.terrain_file or self.no_fly_file):
+            return None
+        from ..world.loading import load_world
+
+        files = self.buildings_file, self.terrain_file, self.no_fly_file
+        sizes = self.default_building_height, self.clearance
+        return load_world(files, self, *sizes, follow_edits=self.follows_edits)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Travel(Options):
+    """How fast the bridge flies, which the tracker needs to know too."""
+
+    max_speed: float = option(5.0, "Top speed of the drone", "m/s", (0.1, 30))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,8 +113,22 @@ class Settings(Airspace):
     capacity_bps: float = option(2e8, "Capacity of the base station", "bit/s", (1e-3, 1e15))
     bandwidth_hz: float = option(2e7, "Bandwidth shared by the served users", "Hz", (1, 1e12))
     carrier_hz: float = option(2e9, "Carrier frequency", "Hz", (1e6, 1e12))
-    max_path_loss_db: float = option(100.0, "Most path loss to a served user", "dB", (1, 200))
+    max_path_loss_db: float = option(100.0, "Most loss to a served user", "dB", (1, 200))
     noise_dbm_per_hz: float = option(-174.0, "Noise power density", "dBm/Hz", (-250, 0))
+    antenna_gain_db: float = option(0.0, "Gain of the antenna, straight down", "dB", (-30, 60))
+    beamwidth_deg: float = option(
+        UNSET, "Half-power beamwidth of the antenna; unset is the same all round", "deg", (1, 360)
+    )
+    max_tx_power_w: float = option(UNSET, "Most transmit power of a drone", "W", (1e-15, 1e6))
+    outlier_fraction: float = option(
+        0.0, "Share of the served who may be left out, to save 6 dB at the edge", "", (0, 0.5)
+    )
+    channels: float = option(
+        UNSET, "Channels that a fleet shares; unset is one each", "", (1, _MAX_CHANNELS), whole=True
+    )
+    ground_stations: tuple[float, ...] = option(
+        (), "x, y, radius in m and capacity in bit/s of each station that still works", width=4
+    )
     iterations: int = option(1000, "Iterations of density_aware", "", (1, 10**9))
     seed: int = option(0, "Seed of the random choices", "", (0, 2**32 - 1))
     time_budget: float = option(
@@ -88,6 +143,11 @@ class Settings(Airspace):
             a, b, los_db, nlos_db = self.custom_environment
             if not (a > 0 and b > 0 and 0 <= los_db <= nlos_db):
                 raise ValueError("custom_environment needs a > 0, b > 0, 0 <= eta_los <= eta_nlos")
+        stations = self.ground_stations
+        if len(stations) % 4 or min(stations[2::4] + stations[3::4], default=0) < 0:
+            raise ValueError(
+                "ground_stations takes x, y, radius and capacity for each; the last two are ≥ 0"
+            )
         if self.channel.max_radius == 0:
             loss = self.channel.loss_db(self.min_altitude, 0.0)
             raise ValueError(
@@ -105,17 +165,51 @@ class Settings(Airspace):
             self.carrier_hz,
             self.max_path_loss_db,
             (self.min_altitude, self.max_altitude),
+            (self.antenna_gain_db, _or_infinite(self.beamwidth_deg)),
         )
+
+    @property
+    def power_limit(self) -> float:
+        """`max_tx_power_w`, or infinity (internal)."""
+        return _or_infinite(self.max_tx_power_w)
+
+    @property
+    def channel_count(self) -> int:
+        """`channels`, or more than any fleet needs (internal)."""
+        return int(min(_or_infinite(self.channels), _MAX_CHANNELS))
+
+    def check_fleet(self, drones: int, channels: int | None = None) -> None:
+        """Raise ValueError if these settings cannot plan for so many drones (internal)."""
+        if drones > 1 and self.solver != "exact":
+            raise ValueError(f"solver {self.solver} places one drone; a fleet needs solver exact")
+        if drones > (channels or self.channel_count) and self.power_limit == math.inf:
+            raise ValueError("drones that share a channel need max_tx_power_w")
+
+    def with_loss_limit(self, decibels: float) -> Settings:
+        """The same settings and maps under another limit, which may reach nobody (internal)."""
+        other = copy.copy(self)
+        vars(other).update(max_path_loss_db=decibels)
+        vars(other).pop("channel", None)
+        return other
 
 
 @dataclass(frozen=True, kw_only=True)
-class TrackerSettings(Settings):
-    """When a held target moves. With all three at 0, it follows each tick's optimum."""
+class TrackerSettings(Travel, Settings):
+    """When a held target moves."""
 
     switch_margin_users: float = option(
         0.02, "Move for this fraction more users (or traffic, under that objective)", "", (0, 100)
     )
     switch_margin_db: float = option(
-        1.0, "Move for this much less path loss at the edge", "dB", (0, 100)
+        1.0, "Move, or give a seat away, for this much less loss", "dB", (0, 100)
     )
     dwell_time: float = option(3.0, "Time for which a move must stay worthwhile", "s", (0, 86400))
+
+    @property
+    def restless(self) -> bool:
+        """Whether every tick's optimum is followed (internal)."""
+        return not (self.switch_margin_users or self.switch_margin_db or self.dwell_time)
+
+
+def _or_infinite(value: float) -> float:
+    return math.inf if math.isnan(value) else value

@@ -14,6 +14,7 @@ _FINEST = 20  # cells to a radius; past this, distances are cheaper than histogr
 _CELLS_PER_USER = 8  # keeps memory in proportion to the crowd
 _FEW_PAIRS = 100_000  # of cell and user: few enough to measure directly
 _BAND = 100_000  # cells summed at once, which stay in the CPU's cache
+_LARGE = 50_000  # users in a disc; with more, the clock is checked for each probe
 _PATTERN = np.mgrid[-2:3, -2:3].reshape(2, -1)
 
 
@@ -28,7 +29,9 @@ def sieve(
         grid = _Grid(points, low, span, cell)
         layers, scales = grid.histograms(weights)
         alive = grid.touching(fence)
-        _try_peaks(goal, grid, layers[-1], alive, points, weights, fence)
+        _try_peaks(goal, grid, layers[-1], alive, points, weights, fence, deadline)
+        if deadline.cut_short:
+            return np.empty((2, 0)), cell, points, weights
         bounds = [_disc_sums(layer, goal.radius / cell) for layer in layers]
         for bound, need in zip(bounds, goal.need * scales, strict=True):
             alive &= bound >= np.int64(max(need, 0))
@@ -101,6 +104,7 @@ def _try_peaks(
     points: Array,
     weights: Array,
     fence: Geofence | None,
+    deadline: Deadline,
 ) -> None:
     """Tighten the goal around the densest places: every later bound gains from it."""
     cells = goal.radius / grid.cell
@@ -115,10 +119,12 @@ def _try_peaks(
             goal.offer(middle, squared, weights, np.zeros(len(weights)))
         step = min(grid.cell, goal.radius / 2) / 2
         near = np.flatnonzero(squared[0] <= (goal.radius + 3 * step) ** 2)
-        probes = confine(middle + step * _PATTERN, fence)
-        squared = squared_distances(probes, points.take(near, axis=1))
-        if len(near):
-            goal.offer(probes, squared, weights.take(near, axis=1), np.zeros(len(weights)))
+        probes, large = confine(middle + step * _PATTERN, fence), len(near) > _LARGE
+        around, their_weights = points.take(near, axis=1), weights.take(near, axis=1)
+        for part in np.hsplit(probes, probes.shape[1] if large else 1) if len(near) else ():
+            if large and deadline.passed():
+                return
+            goal.offer(part, squared_distances(part, around), their_weights, np.zeros(len(weights)))
         row, column = divmod(peak, heat.shape[1])
         reach = int(cells / 2) + 1
         heat[max(row - reach, 0) : row + reach, max(column - reach, 0) : column + reach] = 0
