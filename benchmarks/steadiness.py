@@ -1,28 +1,46 @@
-"""How far the tracker's target travels, and what holding it costs."""
+"""How far the drone flies, what it really serves meanwhile, and how many lose their seat."""
 
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from uav_placement_ros import Placement, place
+from uav_placement_ros import Placement, evaluate, place
 from uav_placement_ros.arrays import Array
 from uav_placement_ros.crowd.mock import MockCrowd
 from uav_placement_ros.crowd.settings import CrowdSettings
+from uav_placement_ros.fleet.drone import Sighting
+from uav_placement_ros.fleet.roster import Duties
+from uav_placement_ros.planning.deadline import Deadline
+from uav_placement_ros.planning.dispatch import Dispatcher
+from uav_placement_ros.planning.inputs import checked_users
 from uav_placement_ros.planning.settings import TrackerSettings
-from uav_placement_ros.planning.tracker import Tracker
 
 Ticks = Iterable[tuple[Array, Array | float]]  # positions and rates, one a second
 SETTINGS = TrackerSettings()
 
 
 class Steadiness(NamedTuple):
-    """The tracker beside each tick's optimum."""
+    """Service is judged where the drone is, against a drone that is at each tick's optimum."""
 
-    travel: float
+    flown: float
     optimum_travel: float
     share_served: float
     extra_loss_db: float
+    seats_lost: float  # a minute, with no seat kept
+    kept_seats_lost: float  # and in `coverage`
+    seat_loss_db: float  # what keeping them costs at the edge
+
+
+class Flight(NamedTuple):
+    """One tick of a drone that flies straight to its target at `max_speed`."""
+
+    xy: Array
+    rates: Array | float
+    position: Array
+    target: Placement
+    coverage: Placement | None
 
 
 def two_crowds(seed: int, ticks: int = 241) -> Iterator[tuple[Array, float]]:
@@ -36,37 +54,64 @@ def two_crowds(seed: int, ticks: int = 241) -> Iterator[tuple[Array, float]]:
 def scenario(name: str, seed: int, ticks: int = 600) -> Iterator[tuple[Array, Array]]:
     """A mock crowd of 1,000 in the four rate classes, with 3 m of noise."""
     crowd = MockCrowd(CrowdSettings(scenario=name, seed=seed, position_noise=3))
-    return (crowd.at(time)[1:] for time in range(ticks))
+    return (crowd.at(time)[1:3] for time in range(ticks))
 
 
-def measure(ticks: Ticks) -> Steadiness:
-    """Run both over the same ticks."""
-    tracker, held, best = Tracker(), [], []
+def even_crowd(seed: int, ticks: int = 300) -> Iterator[tuple[Array, float]]:
+    """5,000 users spread evenly, at 1 Mbit/s, with 3 m of noise."""
+    crowd = MockCrowd(CrowdSettings(scenario="uniform", users=5000, seed=seed, position_noise=3))
+    return ((crowd.at(time).xy, 1e6) for time in range(ticks))
+
+
+def fly(ticks: Ticks, *, heard: bool = True) -> Iterator[Flight]:
+    """The drone starts at its first target. Unless it is `heard`, no trip is counted."""
+    dispatcher, seen, position = Dispatcher(), {"": Sighting()}, None
     for time, (xy, rates) in enumerate(ticks):
-        placement = tracker.update(xy, rates, time, SETTINGS)
-        assert placement is not None
-        held.append(placement)
-        best.append(place(xy, rates, SETTINGS))
+        users, duties = checked_users(xy, rates, SETTINGS), Duties([""], {}, {}, {})
+        ids, deadline = np.arange(len(xy)), Deadline(SETTINGS.time_budget)
+        tick = dispatcher.tick(ids, users, duties, seen.copy, time, SETTINGS, deadline)
+        position = tick.targets[""].position if position is None else position
+        yield Flight(xy, rates, position, tick.targets[""], tick.coverage.get(""))
+        way = tick.targets[""].position - position
+        position = position + way * min(SETTINGS.max_speed / np.linalg.norm(way).clip(1e-9), 1)
+        seen[""] = Sighting(position if heard else None)
+
+
+def measure(ticks: Ticks, *, heard: bool = True) -> Steadiness:
+    """Fly through the ticks."""
+    flights = list(fly(ticks, heard=heard))
+    real = [evaluate(each.position, each.xy, each.rates, SETTINGS) for each in flights]
+    best = [place(each.xy, each.rates, SETTINGS) for each in flights]
+    kept = [each.coverage or plain for each, plain in zip(flights, real, strict=True)]
     return Steadiness(
-        _travel(held),
+        _travel(real),
         _travel(best),
-        sum(len(p.served) for p in held) / sum(len(p.served) for p in best),
-        float(np.mean([a.edge_loss_db - b.edge_loss_db for a, b in zip(held, best, strict=True)])),
+        sum(len(p.served) for p in real) / sum(len(p.served) for p in best),
+        _mean_loss(real) - _mean_loss(best),
+        _seats_lost(real),
+        _seats_lost(kept),
+        _mean_loss(kept) - _mean_loss(real),
     )
 
 
 def ticks_to_leave(seed: int) -> int:
     """Ticks from the served crowd's departure to the first target over the other crowd."""
-    tracker, ticks = Tracker(), two_crowds(seed)
-    first = tracker.update(*next(ticks), 0, SETTINGS)
-    assert first is not None
-    for time, (xy, rate) in enumerate(ticks, 1):
-        placement = tracker.update(xy[np.abs(xy[:, 0] - first.x) > 200], rate, time, SETTINGS)
-        if placement and abs(placement.x - first.x) > 200:
-            return time
-    raise AssertionError("the target never moved")
+    first = next(fly(two_crowds(seed))).target
+    ticks = (
+        (xy[np.abs(xy[:, 0] - first.x) > 200] if time else xy, rate)
+        for time, (xy, rate) in enumerate(two_crowds(seed))
+    )
+    return next(time for time, at in enumerate(fly(ticks)) if abs(at.target.x - first.x) > 200)
 
 
 def _travel(placements: list[Placement]) -> float:
-    path = np.array([(p.x, p.y, p.altitude) for p in placements])
-    return float(np.linalg.norm(np.diff(path, axis=0), axis=1).sum())
+    return float(np.linalg.norm(np.diff([p.position for p in placements], axis=0), axis=1).sum())
+
+
+def _mean_loss(placements: list[Placement]) -> float:
+    return float(np.mean([p.edge_loss_db for p in placements]))
+
+
+def _seats_lost(placements: list[Placement]) -> float:
+    pairs = pairwise(placements)
+    return 60 * float(np.mean([len(np.setdiff1d(a.served, b.served)) for a, b in pairs]))

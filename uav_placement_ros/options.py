@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, fields
 from difflib import get_close_matches
@@ -10,6 +11,7 @@ from typing import Any, TypeVar
 
 T = TypeVar("T")
 UNSET = math.nan  # ROS parameters have no null
+_ROS_NAME = re.compile(r"(?!.*__)(?=.{1,128}$)/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", re.ASCII)
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,7 @@ class Option:
     fixed: bool = False  # cannot change while a node runs
     whole: bool = False  # for a count that may be unset
     width: int = 2  # numbers in each row, where a list is given as rows
+    names: bool = False  # for a list of ROS names, not of numbers
 
     @property
     def allowed(self) -> str:
@@ -43,6 +46,8 @@ class Option:
 
     def check(self, name: str, value: Any) -> Any:
         """Return `value` in the setting's own type, or raise a ValueError that names it."""
+        if self.names:
+            return _names(name, value)
         if isinstance(self.default, tuple):
             numbers = () if value is None else tuple(_flatten(name, value, self.width))
             return tuple(self._check_number(name, number) for number in numbers)
@@ -70,6 +75,19 @@ class Option:
                 raise ValueError(f"{name} must be a whole number, not {number:g}")
             return int(number)
         return number
+
+
+def _names(name: str, value: Any) -> tuple[str, ...]:
+    listed = [value] if isinstance(value, str) else [] if value is None else value
+    if not isinstance(listed, Iterable):
+        raise ValueError(f"{name} must be a list of names, not {value!r}")
+    names = tuple(item for item in listed if item != "")  # ROS cannot read an empty list
+    for index, item in enumerate(names):
+        if not (isinstance(item, str) and _ROS_NAME.fullmatch(item)):
+            raise ValueError(f"{name} holds {item!r}, which is not a valid ROS name")
+        if item in names[:index]:
+            raise ValueError(f"{name} holds {item} twice")
+    return names
 
 
 def _flatten(name: str, value: Any, width: int) -> Iterator[Any]:

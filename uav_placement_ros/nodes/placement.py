@@ -1,25 +1,28 @@
-"""Node `placement`: users in, a target out."""
+"""Node `placement`: users and drones' poses in, targets and true coverage out."""
 
 from concurrent.futures import Future, ThreadPoolExecutor
 from time import monotonic
 from typing import NamedTuple
 
-from geometry_msgs.msg import PoseStamped
+from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
-from std_msgs.msg import Float64, Header
+from std_msgs.msg import Header
 from visualization_msgs.msg import MarkerArray
 
 from ..crowd.table import Crowd
+from ..fleet.drone import Drone, Sighting
+from ..fleet.roster import Duties, Roster
 from ..planning.deadline import Deadline
-from ..planning.placement import Placement
-from ..planning.tracker import Tracker
+from ..planning.dispatch import Dispatcher, Tick
+from ..planning.inputs import checked_users
 from ..site import SiteSettings
-from . import topics
+from . import status, topics
+from .drone_topics import DroneTopics
 from .health import ERROR, OK, WARN, Health
 from .intake import Intake
 from .markers import markers
-from .messages import PlacementMessage, placement_message, pose_message
+from .messages import PlacementMessage
 from .parameters import declare
 from .runner import run
 from .settings import PlacementSettings
@@ -29,9 +32,10 @@ _SOLVE_SHARE = 0.6  # of a period; the rest is for messages
 
 class _Solve(NamedTuple):
     crowd: Crowd
+    duties: Duties
     deadline: Deadline
     started: float
-    result: Future[Placement | None]
+    result: Future[Tick]
 
 
 class PlacementNode(Node):
@@ -41,19 +45,22 @@ class PlacementNode(Node):
         super().__init__("placement")
         self._settings = declare(self, PlacementSettings, self._reconfigure)
         self._health = Health(self)
-        self._target = self.create_publisher(PoseStamped, topics.TARGET, topics.LATCHED)
-        self._radius = self.create_publisher(Float64, topics.RADIUS, topics.LATCHED)
         self._markers = self.create_publisher(MarkerArray, topics.MARKERS, 1)
-        if PlacementMessage:
-            self._whole = self.create_publisher(PlacementMessage, topics.PLACEMENT, topics.LATCHED)
-        else:
+        if not PlacementMessage:
             self.get_logger().info(
-                "the uav_placement messages are not built: running without ue/demands and placement"
+                "the uav_placement messages are not built: "
+                "running without ue/demands, placement and coverage"
             )
+        for note in self._settings.world.notes if self._settings.world else ():
+            self.get_logger().info(note)
 
         self._latest_time = 0.0
         self._intake = Intake(self, self._health, self._now, self._settings)
-        self._tracker = Tracker()
+        self._roster, self._dispatcher = Roster(), Dispatcher()
+        self._drones: dict[str, DroneTopics] = {}
+        self._most_drones = 0
+        self._enrol()
+        topics.listen(self, DiagnosticArray, topics.DIAGNOSTICS, self._hear, 200, lambda *_: None)
         self._worker = ThreadPoolExecutor(1)
         self._solve: _Solve | None = None
         self._solved = self.create_guard_condition(self._finish)
@@ -81,7 +88,30 @@ class PlacementNode(Node):
     def _start_afresh(self) -> None:
         self._abandon_solve()
         self._intake.start_afresh(self._settings)
-        self._tracker = Tracker()
+        self._roster, self._dispatcher = Roster(), Dispatcher()
+        for each in self._drones.values():
+            each.drone = Drone()
+        self._enrol()
+
+    def _enrol(self) -> None:
+        names, settings = self._settings.vehicles or ("",), self._settings
+        for name in self._drones.keys() - names:
+            self._drones[name].close()
+        self._drones = {
+            name: self._drones.get(name)
+            or DroneTopics(self, name, self._health, self._now, settings)
+            for name in names
+        }
+        for each in self._drones.values():
+            each.settings = settings
+        self._roster.drones = {name: each.drone for name, each in self._drones.items()}
+        self._most_drones = max(self._most_drones, len(names))
+
+    def _hear(self, message: DiagnosticArray) -> None:
+        statuses = {each.name: each for each in message.status}
+        for each in self._drones.values():
+            if each.bridge in statuses:
+                each.hear_bridge({item.key: item.value for item in statuses[each.bridge].values})
 
     def _abandon_solve(self) -> None:
         if self._solve:
@@ -90,6 +120,9 @@ class PlacementNode(Node):
 
     def _reconfigure(self, settings: PlacementSettings) -> None:
         old, self._settings = self._settings, settings
+        if settings.vehicles != old.vehicles:
+            self._abandon_solve()
+        self._enrol()
         if settings.period != old.period:
             self.destroy_timer(self._timer)
             self._timer = self.create_timer(settings.period, self._tick)
@@ -102,43 +135,44 @@ class PlacementNode(Node):
             return
         crowd = self._intake.table.active(now, settings.ue_timeout, settings.default_rate_bps)
         deadline = Deadline(min(settings.time_budget, _SOLVE_SHARE * settings.period))
-        started = monotonic()
-        result = self._worker.submit(
-            self._tracker.update, crowd.xy, crowd.rates, now, settings, deadline
-        )
-        self._solve = _Solve(crowd, deadline, started, result)
-        result.add_done_callback(lambda _: self._solved.trigger())
+        for each in self._drones.values():
+            each.look_for_drone()
+        roster, dispatcher, clock = self._roster, self._dispatcher, self.get_clock()
+        duties, drones = roster.duties(dispatcher.targets, now, settings), roster.drones
+
+        def look() -> dict[str, Sighting]:
+            time = clock.now().nanoseconds / 1e9
+            return {n: drone.sighting(time, settings.pose_timeout) for n, drone in drones.items()}
+
+        def work() -> Tick:
+            users = checked_users(crowd.xy, crowd.rates, settings)
+            return dispatcher.tick(crowd.ids, users, duties, look, now, settings, deadline)
+
+        self._solve = _Solve(crowd, duties, deadline, monotonic(), self._worker.submit(work))
+        self._solve.result.add_done_callback(lambda _: self._solved.trigger())
 
     def _finish(self) -> None:
         if not (self._solve and self._solve.result.done()):
             return
-        (crowd, deadline, started, result), self._solve = self._solve, None
+        (crowd, duties, deadline, started, result), self._solve = self._solve, None
         if error := result.exception():
             self._health.fault("solver", f"the solve failed, so the last target stands: {error!r}")
+            self._status, self._figures = (ERROR, "failed"), {"users": len(crowd.ids), "served": 0}
             return
         self._ticks += 1
-        self._figures = {"users": len(crowd.ids), "served": 0, "load_bps": 0.0}
+        tick, users = result.result(), len(crowd.ids)
+        self._figures = status.figures(tick, duties.states, users)
         self._figures["solve_time_s"] = round(monotonic() - started, 4)
-        self._status = (WARN, "nobody to serve")
-        if placement := result.result():
-            self._publish(placement, crowd)
-            shown = ("x", "y", "altitude", "radius", "load_bps", "tx_power_w", "optimal")
-            self._figures |= {name: getattr(placement, name) for name in shown}
-            self._figures["served"] = served = len(placement.served)
-            if deadline.cut_short:
-                self._status = (WARN, "out of time: the answer is valid but not proven optimal")
-            elif served:
-                self._status = (OK, f"serving {served} of {len(crowd.ids)} users")
-        self._report()
+        well, summary = status.summary(tick, duties.states, users, deadline.cut_short)
+        self._status = (OK if well else WARN, summary)
 
-    def _publish(self, placement: Placement, crowd: Crowd) -> None:
         header = Header(stamp=self.get_clock().now().to_msg(), frame_id=self._settings.frame_id)
-        self._target.publish(pose_message(header, placement.x, placement.y, placement.altitude))
-        self._radius.publish(Float64(data=placement.radius))
-        if PlacementMessage:
-            self._whole.publish(placement_message(header, placement, crowd.ids))
-        if self._markers.get_subscription_count():
-            self._markers.publish(markers(header, crowd.xy, placement, self._settings.fence))
+        for each in self._drones.values():
+            each.publish(header, tick, crowd.ids)
+        if (tick.targets or not tick.no_drone) and self._markers.get_subscription_count():
+            fence = self._settings.fence
+            self._markers.publish(markers(header, crowd.xy, tick, fence, self._most_drones))
+        self._report()
 
     def _report(self) -> None:
         self._reporter.reset()

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from ..crowd.settings import CrowdSettings
 from ..flight.settings import FlightSettings
 from ..options import Options, option
-from ..planning.settings import TrackerSettings
+from ..planning.settings import MAX_UAVS, TrackerSettings
 from ..site import SiteSettings
 
 
@@ -19,6 +19,18 @@ class PlacementSettings(SiteSettings, TrackerSettings):
         1e6, "Rate of a user who has asked for none; 0 is idle", "bit/s", (0, 1e15)
     )
     ue_timeout: float = option(10.0, "Silence after which a user is forgotten", "s", (0.001, 1e9))
+    pose_timeout: float = option(2.0, "Age at which a drone's pose is stale", "s", (0.01, 1e9))
+    vehicles: tuple[str, ...] = option((), "Namespaces of a fleet's drones", names=True)
+    spares: int = option(0, "Drones of the fleet that wait to relieve others", "", (0, MAX_UAVS))
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        count = len(self.vehicles)
+        if count > MAX_UAVS:
+            raise ValueError(f"vehicles has {count} names, more than the limit of {MAX_UAVS}")
+        if self.spares >= max(count, 1):
+            raise ValueError(f"spares ({self.spares}) must be fewer than vehicles ({count})")
+        self.check_fleet(count)
 
 
 @dataclass(frozen=True, kw_only=True)

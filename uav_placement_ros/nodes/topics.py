@@ -27,6 +27,7 @@ PLACEMENT = "placement"
 COVERAGE = "coverage"
 BATTERY = "battery"
 MARKERS = "markers"
+CHANNEL = "channel"
 VEHICLE = "vehicle_pose"
 DIAGNOSTICS = "/diagnostics"
 
@@ -76,6 +77,25 @@ def listen(
             raw=True,
             event_callbacks=SubscriptionEventCallbacks(use_default_callbacks=False),
         )
+
+
+def latest(
+    node: Node,
+    kind: Any,
+    topic: str,
+    take: Callable[[Any], None],
+    drop: Callable[[str, BadInput], None],
+) -> Any:
+    """Like `listen`, at half the cost, for small messages of which only the newest matters."""
+
+    def receive(data: bytes) -> None:
+        try:
+            take(_deserialise(data, kind))
+        except BadInput as error:
+            drop(topic, error)
+
+    qos = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+    return node.create_subscription(kind, topic, receive, qos, raw=True)
 
 
 def _deserialise(data: bytes, kind: Any) -> Any:

@@ -12,10 +12,9 @@ from .admission import NOBODY, Disc, Users, rule_for
 from .channel import linear
 from .placement import Outcome, describe, in_open
 from .settings import Settings
-from .space import ground_below
+from .space import ground_below, has_landed
 from .table import Table, shortlist
 
-AIRBORNE = 2.0  # m above the ground; a drone below this, and below min_altitude, has landed
 _ENOUGH, _MAX_PAIRS = 20_000, 20_000_000  # users in a table, and entries in it
 _TRIAL_PAIRS = 500_000  # entries of all the tables that trying out powers may cost
 _SILENT = 1e30  # the loss from a drone that has landed
@@ -38,8 +37,7 @@ def cover(
     positions: Array, channels: Array, users: Users, settings: Settings, seats: Seats | None = None
 ) -> Outcome:
     """The outcome for drones at (K, 3) positions."""
-    heights = positions[:, 2] - ground_below(positions, settings)
-    flying = heights >= min(AIRBORNE, settings.min_altitude) - 1e-6
+    flying = ~has_landed(positions, settings)
     if not is_papers(users, settings, len(positions)):
         return _by_table(positions, flying, channels, users, settings, seats)
     (position,), admission = positions, NOBODY

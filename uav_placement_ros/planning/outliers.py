@@ -22,7 +22,7 @@ def without_outliers(
     least = outcome.headcount - int(fraction * outcome.headcount + 1e-9)
     while outcome.headcount > least and settings.solver == "exact":
         edge = max(at.edge_loss_db for at in outcome.placements if len(at.served))
-        tighter = settings.with_loss_limit(edge - SAVING_DB)
+        tighter = settings.but(max_path_loss_db=edge - SAVING_DB)
         rival = again(outcome, tighter, least) if tighter.channel.max_radius else None
         if rival is None or rival.headcount < least:
             break

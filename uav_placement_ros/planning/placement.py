@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array, squared_distances, total
-from .admission import Admission, Users
+from .admission import NOBODY, Admission, Users
 from .channel import transmit_power_w
 from .settings import Settings
 
@@ -27,6 +27,11 @@ class Placement:
     rates_bps: Array = field(repr=False)  # the distinct rates asked for, ascending
     served_per_rate: Array = field(repr=False)
     unserved_per_rate: Array = field(repr=False)
+
+    @property
+    def position(self) -> Array:
+        """x, y and altitude, as `evaluate` takes them."""
+        return np.array([self.x, self.y, self.altitude])
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -51,7 +56,7 @@ class Outcome(NamedTuple):
     @property
     def positions(self) -> Array:
         """The drones', as (K, 3)."""
-        return np.reshape([(at.x, at.y, at.altitude) for at in self.placements], (-1, 3))
+        return np.reshape([at.position for at in self.placements], (-1, 3))
 
     @property
     def served(self) -> Array:
@@ -83,6 +88,11 @@ def in_open(users: Users, settings: Settings, position: Array, admission: Admiss
     edge = admission.radius, float(loss_db(position[2], admission.radius))
     placement = describe(users, settings, position, served, loss_db(position[2], distances), edge)
     return Outcome([placement], np.zeros(1, int), served[:0], (admission.merit,))
+
+
+def idle(users: Users, settings: Settings, position: Array) -> Placement:
+    """A drone that serves nobody."""
+    return in_open(users, settings, position, NOBODY).placements[0]
 
 
 def describe(

@@ -6,7 +6,7 @@ import copy
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, ClassVar, TypeVar
 
 from ..options import UNSET, Options, option
 from ..site import Origin
@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from ..world.world import World
     from .channel import Channel
     from .geofence import Geofence
+
+S = TypeVar("S", bound="Settings")
 
 MAX_USERS = 1_000_000
 MAX_UAVS = 200
@@ -91,9 +93,10 @@ class Airspace(Origin):
 
 @dataclass(frozen=True, kw_only=True)
 class Travel(Options):
-    """How fast the bridge flies, which the tracker needs to know too."""
+    """How the bridge flies, as far as the planner needs to know it too."""
 
     max_speed: float = option(5.0, "Top speed of the drone", "m/s", (0.1, 30))
+    battery_reserve: float = option(0.2, "Share of a full charge to land with", "", (0, 1))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -185,10 +188,10 @@ class Settings(Airspace):
         if drones > (channels or self.channel_count) and self.power_limit == math.inf:
             raise ValueError("drones that share a channel need max_tx_power_w")
 
-    def with_loss_limit(self, decibels: float) -> Settings:
-        """The same settings and maps under another limit, which may reach nobody (internal)."""
+    def but(self: S, **changes: object) -> S:
+        """A variant with the same maps and no checks, so it may reach nobody (internal)."""
         other = copy.copy(self)
-        vars(other).update(max_path_loss_db=decibels)
+        vars(other).update(changes)
         vars(other).pop("channel", None)
         return other
 

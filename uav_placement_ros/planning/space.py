@@ -16,6 +16,11 @@ def ground_below(positions: Array, space: Airspace) -> Array:
     return space.world.ground(x, y) if space.world else np.zeros(x.shape)
 
 
+def has_landed(positions: Array, space: Airspace) -> Array:
+    """Whether drones at (S, 3) positions, or at one, are too low to be flying."""
+    return positions[..., 2] - ground_below(positions, space) < min(2.0, space.min_altitude) - 1e-6
+
+
 def settle(positions: Array, space: Airspace) -> Array:
     """(S, 3) positions brought inside the fence and to the nearest allowed height; NaN if none."""
     positions = np.column_stack([confine(positions[:, :2].T, space.fence).T, positions[:, 2]])

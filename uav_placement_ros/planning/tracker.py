@@ -94,7 +94,7 @@ class Tracker:
                 new = fewest_moves(new, layout, users, settings, deadline.part())
         elif known:
             new = nearest_equal(best, at, users, settings, deadline.part())
-        if held and known and not changed and not self._urgent(new, held):
+        if held and known and not changed and not self._needs_no_wait(new, held):
             lasted = now - (self._beaten_since or 0.0)
             if lasted < payback_time(new, held, at, users, settings):
                 return self._hold(held, drones, best)
@@ -119,9 +119,12 @@ class Tracker:
             wanted[order] = nearest_allowed(wanted[order], settings)
         return wanted, spread_channels(wanted, settings.channel_count, channels)
 
-    def _urgent(self, new: Outcome, held: Outcome) -> bool:
-        """Whether a drone's crowd has left, or the move doubles the users."""
+    def _needs_no_wait(self, new: Outcome, held: Outcome) -> bool:
+        """Whether the discs only shift, a drone's crowd has left, or the move doubles the users."""
         assert self._unbeaten
+        radii = np.array([each.radius for each in held.placements])
+        if (np.linalg.norm(new.positions - held.positions, axis=1) <= radii / 2).all():
+            return True
         fallen_db = gain_db(self._unbeaten, held) * len(held.placements)
         return fallen_db >= SAVING_DB or new.headcount >= 2 * held.headcount
 

@@ -46,10 +46,14 @@ class Walls:
         places = places[~contains_xy(self._built, places.real, places.imag)]
         self._street = cKDTree(np.column_stack([places.real, places.imag]), balanced_tree=False)
 
+    def indoors(self, points: Array) -> Array:
+        """Whether each of (2, N) points is inside a building."""
+        return contains_xy(self._built, *points) if points.size else np.zeros(0, bool)
+
     def outdoors(self, points: Array) -> Array:
         """(2, N) points, with those inside a building moved to the nearest place outside."""
         points = points.copy()
-        if points.size and len(indoors := np.flatnonzero(contains_xy(self._built, *points))):
+        if len(indoors := np.flatnonzero(self.indoors(points))):
             points[:, indoors] = self._street.data[self._street.query(points.T[indoors])[1]].T
         return points
 

@@ -81,6 +81,10 @@ class World:
         point, gap = Point(x, y) if close else None, max(self.clearance + spare, 1e-9)
         return [each for each in close if each.shape.distance(point) < gap]
 
+    def indoors(self, points: Array) -> Array:
+        """Whether each of (2, N) points is inside a building."""
+        return self.walls.indoors(points) if self.walls else np.zeros(points.shape[1], bool)
+
     def antennas(self, points: Array) -> Array:
         """Where the phones of (2, N) users are taken to be, as (3, N): always out of doors."""
         points = self.walls.outdoors(points) if self.walls else points

@@ -1,0 +1,109 @@
+"""What the planner has heard from one drone, and how far that can be trusted."""
+
+import math
+from collections import deque
+from enum import Enum
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+
+_STATUS_TIMEOUT = 5.0  # s after which a bridge's word no longer counts
+_CLOCK_STEP = 30.0  # s for which poses must come late before that is put down to a clock
+_DRAIN_SPAN, _DRAIN_READINGS = 10.0, 120  # seconds at least, and seconds at most
+_LANDING = 45.0  # s to come down
+
+
+class Control(Enum):
+    """Who flies the drone, by its bridge's account."""
+
+    UNKNOWN = "unknown"
+    GROUND = "ground"
+    OURS = "ours"
+    OTHERS = "others"  # its pilot, or the autopilot on the way home
+
+
+class Sighting(NamedTuple):
+    """`position` is the last one known. With a `doubt`, the drone may not be there."""
+
+    position: Array | None = None
+    doubt: str = ""
+    landed: bool = False
+
+    @property
+    def absent(self) -> bool:
+        """Whether there has been no sign of a drone at all."""
+        return self.position is None and not self.doubt
+
+    @property
+    def flying(self) -> bool:
+        """Whether it is known to be in the air, and where."""
+        return not (self.absent or self.doubt or self.landed)
+
+
+class Drone:
+    """One thread may tell it things while another asks for a `sighting`."""
+
+    def __init__(self) -> None:
+        self.charge = math.nan
+        self.expected = False  # whether somebody offers its pose
+        self._pose = (Sighting(), -math.inf)
+        self._status = (Control.UNKNOWN, math.nan, -math.inf)
+        self._home: Array | None = None
+        self._readings = deque[tuple[float, float]](maxlen=_DRAIN_READINGS)
+        self._stamp, self._lag, self._lag_time = 0.0, math.inf, -math.inf
+
+    def hear_pose(self, position: Array, landed: bool, stamp: float, now: float) -> None:
+        """Clocks may differ, so a pose is as old as it is later than the promptest one."""
+        lag, advanced, self._stamp = now - stamp, stamp > self._stamp, stamp
+        stepped = advanced and now - self._lag_time > _CLOCK_STEP
+        if not stamp or lag <= self._lag or stepped:
+            self._lag, self._lag_time = lag if stamp else math.inf, now
+        self._pose = Sighting(position, "", landed), now - max(lag - self._lag, 0.0)
+        if landed or self._home is None:
+            self._home = position
+            self._readings.clear()
+
+    def distrust(self, doubt: str) -> None:
+        """Vouch for no position until the next good pose."""
+        self._pose = self._pose[0]._replace(doubt=doubt), math.inf
+
+    def hear_status(self, control: Control, endurance: float, now: float) -> None:
+        """`endurance` is the seconds until it must leave for home, or NaN."""
+        self._status = control, endurance, now
+
+    def hear_charge(self, charge: float, now: float) -> None:
+        """From 0 to 1, or NaN."""
+        self.charge = charge
+        if not math.isnan(charge) and not (self._readings and now < self._readings[-1][0] + 1):
+            self._readings.append((now, charge))
+
+    def control(self, now: float) -> Control:
+        """By the latest status, if that is recent."""
+        control, _, heard = self._status
+        return control if now - heard <= _STATUS_TIMEOUT else Control.UNKNOWN
+
+    def sighting(self, now: float, timeout: float) -> Sighting:
+        """Where it is, or why that is not known."""
+        sighting, taken = self._pose
+        if sighting.absent and self.expected:
+            return Sighting(doubt="no pose has come yet")
+        if not sighting.absent and now - taken > timeout:
+            return sighting._replace(doubt=f"its pose is stale, older than {timeout:g} s")
+        return sighting._replace(landed=sighting.landed or self.control(now) is Control.GROUND)
+
+    def endurance(self, now: float, speed: float, reserve: float) -> float:
+        """Seconds until it must leave for home: its bridge's figure, or one from its drain."""
+        _, endurance, heard = self._status
+        if now - heard <= _STATUS_TIMEOUT and not math.isnan(endurance):
+            return endurance - (now - heard)
+        position = self._pose[0].position
+        if not self._readings or position is None or self._home is None:
+            return math.inf
+        times, charges = np.transpose(self._readings)
+        if np.ptp(times) < _DRAIN_SPAN or not np.ptp(charges):
+            return math.inf if charges[-1] > reserve else 0.0
+        drain = max(-np.polyfit(times - now, charges, 1)[0], 1e-9)
+        way_home = math.dist(position[:2], self._home[:2]) / speed + _LANDING
+        return float((charges[-1] - reserve) / drain - way_home)

@@ -1,0 +1,105 @@
+"""One drone's topics, as the `placement` node sees them."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from geometry_msgs.msg import PoseStamped
+from rclpy.node import Node
+from sensor_msgs.msg import BatteryState
+from std_msgs.msg import Float64, Header, UInt32
+
+from ..arrays import Array
+from ..crowd.reports import check_frame
+from ..errors import BadInput
+from ..fleet.drone import Drone
+from ..planning.dispatch import Tick
+from ..planning.settings import MAX_COORDINATE
+from ..planning.space import has_landed
+from . import topics
+from .health import Health
+from .messages import PlacementMessage, placement_message, pose_message
+from .settings import PlacementSettings
+
+
+class DroneTopics:
+    """They are under the drone's name, which is "" for a single drone."""
+
+    def __init__(
+        self,
+        node: Node,
+        name: str,
+        health: Health,
+        now: Callable[[], float],
+        settings: PlacementSettings,
+    ) -> None:
+        self.drone, self.settings = Drone(), settings
+        self._node, self._name, self._now = node, name, now
+        prefix = f"{name}/" if name else ""
+        outputs = {
+            topics.TARGET: (PoseStamped, topics.LATCHED),
+            topics.RADIUS: (Float64, topics.LATCHED),
+            topics.PLACEMENT: (PlacementMessage, topics.LATCHED),
+            topics.COVERAGE: (PlacementMessage, 10),  # not latched: it is only true now
+            topics.CHANNEL: (UInt32 if name else None, topics.LATCHED),
+        }
+        self._publishers = {
+            topic: node.create_publisher(kind, prefix + topic, qos)
+            for topic, (kind, qos) in outputs.items()
+            if kind
+        }
+        self._subscriptions = [
+            topics.latest(node, PoseStamped, prefix + topics.VEHICLE, self._pose, health.dropped),
+            topics.latest(
+                node, BatteryState, prefix + topics.BATTERY, self._charge, health.dropped
+            ),
+        ]
+        self.bridge = self._subscriptions[0].topic_name.rpartition("/")[0] + "/flight_bridge"
+
+    def close(self) -> None:
+        """Leave the topics."""
+        for publisher in self._publishers.values():
+            self._node.destroy_publisher(publisher)
+        for subscription in self._subscriptions:
+            self._node.destroy_subscription(subscription)
+
+    def look_for_drone(self) -> None:
+        """A bridge that has no pose to give is not the same as no drone."""
+        self.drone.expected = self._node.count_publishers(self._subscriptions[0].topic_name) > 0
+
+    def hear_bridge(self, values: dict[str, str]) -> None:
+        """Take its bridge's diagnostic values."""
+
+    def publish(self, header: Header, tick: Tick, ids: Array) -> None:
+        """This drone's part of a tick."""
+        publishers, name = self._publishers, self._name
+        if target := tick.targets.get(name):
+            publishers[topics.TARGET].publish(pose_message(header, *target.position))
+        if target or name:
+            publishers[topics.RADIUS].publish(Float64(data=target.radius if target else 0.0))
+        if name and name in tick.channels:
+            publishers[topics.CHANNEL].publish(UInt32(data=tick.channels[name]))
+        for topic, whole in (topics.PLACEMENT, target), (topics.COVERAGE, tick.coverage.get(name)):
+            if whole and PlacementMessage:
+                publishers[topic].publish(placement_message(header, whole, ids))
+
+    def _pose(self, message: PoseStamped) -> None:
+        point, stamp, now = message.pose.position, message.header.stamp, self._now()
+        position = np.array([point.x, point.y, point.z])
+        try:
+            check_frame(message.header.frame_id, self.settings.frame_id)
+            if not (np.abs(position) <= MAX_COORDINATE).all():
+                raise BadInput("pose", "its position is NaN, or impossibly far")
+        except BadInput as error:
+            self.drone.distrust(f"its last pose was refused ({error})")
+            raise
+        landed = bool(has_landed(position, self.settings))
+        self.drone.hear_pose(position, landed, stamp.sec + stamp.nanosec / 1e9, now)
+
+    def _charge(self, message: Any) -> None:
+        charge = message.percentage
+        if not (math.isnan(charge) or 0 <= charge <= 1):
+            raise BadInput("battery", f"percentage must be from 0 to 1, or NaN, not {charge:g}")
+        now = self._now()
+        self.drone.hear_charge(charge, now)

@@ -1,0 +1,58 @@
+"""Where another setting would give a very different answer, say so."""
+
+import numpy as np
+
+from ..arrays import Array
+from .admission import Users
+from .deadline import Deadline
+from .placement import Outcome
+from .settings import USUAL_OUTLIERS, Settings
+from .solve import solve, spared
+
+_MAX_CLASSES = 16  # more distinct rates than this are no classes
+_PASSED_OVER = 0.25  # of those whom the other objective serves
+
+
+def advice(outcome: Outcome, users: Users, settings: Settings, deadline: Deadline) -> list[str]:
+    """A sentence for each such setting; mostly none."""
+    if settings.solver != "exact" or not outcome.headcount:
+        return []
+    return _strays(outcome, users, settings, deadline) + _classes(
+        outcome, users, settings, deadline
+    )
+
+
+def _strays(outcome: Outcome, users: Users, settings: Settings, deadline: Deadline) -> list[str]:
+    if settings.outlier_fraction:
+        return []
+    other = spared(outcome, users, settings, deadline, USUAL_OUTLIERS)
+    if (fewer := outcome.headcount - other.headcount) <= 0:
+        return []
+    before, after = (
+        max(at.edge_loss_db for at in each.placements if len(at.served))
+        for each in (outcome, other)
+    )
+    return [
+        f"{fewer:,} stray {'user costs' if fewer == 1 else 'users cost'} {before - after:.0f} dB "
+        f"at the edge; outlier_fraction {USUAL_OUTLIERS} would leave them out"
+    ]
+
+
+def _classes(outcome: Outcome, users: Users, settings: Settings, deadline: Deadline) -> list[str]:
+    if settings.objective != "users" or not users.mixed or len(users.tally[0]) > _MAX_CLASSES:
+        return []
+    (rates, asking), served = users.tally, _per_rate(outcome)
+    if (served >= _PASSED_OVER * asking).all():
+        return []
+    warm = ((outcome.positions, outcome.channels),)
+    traffic = settings.but(objective="traffic")
+    other = _per_rate(solve(users, traffic, deadline, len(outcome.channels), warm=warm, effort=1))
+    return [
+        f"objective users serves {served[each]:,} of the {asking[each]:,} users at "
+        f"{rates[each] / 1e6:g} Mbit/s; objective traffic would serve {other[each]:,} of them"
+        for each in np.flatnonzero(served < _PASSED_OVER * other)[-1:]
+    ]
+
+
+def _per_rate(outcome: Outcome) -> Array:
+    return np.sum([each.served_per_rate for each in outcome.placements], axis=0)
