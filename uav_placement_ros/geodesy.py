@@ -14,6 +14,8 @@ from .site import SiteSettings
 
 _WGS84_RADIUS, _WGS84_INVERSE_FLATTENING = 6378137.0, 298.257223563
 _PX4_RADIUS = 6371000.0
+MAX_RANGE = 200e3  # m from the origin; past this, the flat site frame is off by centimetres
+METRES_PER_DEGREE = 111.2e3  # for rough checks only
 
 
 class Geodetic(NamedTuple):

@@ -16,7 +16,7 @@ def put(users, now, x, ids=None, rates=None):
 
 
 def rows(users, now):
-    ids, xy, rates = users.active(now, 10, 1e6)
+    ids, xy, rates, _ = users.active(now, 10, 1e6)
     return dict(zip(ids.tolist(), zip(xy[:, 0], rates, strict=True), strict=True))
 
 

@@ -14,6 +14,7 @@ from time import monotonic
 
 import numpy as np
 
+from ..crowd.files.hints import Hints
 from ..crowd.files.reader import read_crowd
 from ..flight.transport import free_port
 from ..nodes.settings import LOCALHOST_ONLY, MockSettings
@@ -65,8 +66,10 @@ def _commands(arguments: Namespace) -> dict[str, list[str]]:
     if arguments.file:
         if not Path(arguments.file).is_file():
             raise ValueError(f"{arguments.file}: no such file")
-        middle = np.median(read_crowd(arguments.file).metres(MockSettings()), axis=0)
-        crowd |= {"file": arguments.file, "loop": arguments.loop, "surge_time": 0}
+        hints = {name: text for name in Hints.options() if (text := getattr(arguments, name))}
+        recording = read_crowd(arguments.file, Hints(**hints))
+        middle = np.median(recording.metres(MockSettings()), axis=0)
+        crowd |= hints | {"file": arguments.file, "loop": arguments.loop, "surge_time": 0}
         crowd["recentre"] = bool(np.hypot(*middle) > _FAR)
     port = free_port()
     overrides: dict[str, dict[str, object]] = {

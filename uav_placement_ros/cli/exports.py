@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..geodesy import Site
+from ..geodesy import MAX_RANGE, Site
 from ..planning.geofence import Geofence
 from ..planning.placement import Placement
 from .survey import Survey
@@ -81,6 +81,11 @@ def qgc_plan(survey: Survey, placement: Placement, fence: Geofence | None) -> by
 
 
 def _site(survey: Survey, placement: Placement, flag: str) -> Site:
+    if survey.projected or math.hypot(placement.x, placement.y) > MAX_RANGE:
+        raise ValueError(
+            f"x and y look like a map projection's, not metres from a site origin, so {flag} "
+            "needs its name, as in --crs EPSG:32632"
+        )
     if not survey.site:
         raise ValueError(
             f"{flag} needs latitude and longitude: in the file, "

@@ -74,7 +74,9 @@ def build_parser() -> argparse.ArgumentParser:
 
     _plan_flags(command("plan", "find where to hover over the crowd in a file"))
 
-    add = command("demo", "fly a stand-in vehicle over a crowd, on real ROS 2").add_argument
+    demo = command("demo", "fly a stand-in vehicle over a crowd, on real ROS 2")
+    _option_flags(demo.add_argument_group("when the file needs explaining"), Hints.options())
+    add = demo.add_argument
     add("--file", default="", help="replay this crowd file")
     add("--speed", type=float, default=1.0, help="seconds of crowd time in one second (1)")
     add("--loop", action="store_true", help="start the file again when it ends")
@@ -98,7 +100,7 @@ def build_parser() -> argparse.ArgumentParser:
 
 def _plan_flags(plan: argparse.ArgumentParser) -> None:
     add = plan.add_argument
-    add("file", metavar="FILE", help="delimited text, xlsx or GeoJSON; - for standard input")
+    add("file", metavar="FILE", help="text, xlsx, GeoJSON, GPX, KML, .npy...; - for standard input")
     add(
         "--rate",
         "--default-rate-bps",

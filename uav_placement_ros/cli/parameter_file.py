@@ -1,13 +1,13 @@
 """Read the `placement` node's settings from a ROS parameter file, without ROS."""
 
-from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import yaml
 
-from ..crowd.files.text import decode
+from ..crowd.files.encoding import decode
+from ..nodes.sections import sections_of
 from ..nodes.settings import PARAMETER_NAMES, PlacementSettings
 from ..options import unknown_name
 
@@ -23,7 +23,7 @@ def read_parameters(path: str) -> dict[str, Any]:
 
 
 def _parameters(document: Any) -> dict[str, Any]:
-    sections = dict(_sections(document, ""))
+    sections = dict(sections_of(document))
     shared = [name for name in sections if name.endswith("*")]
     own = [name for name in sections if name.split("/")[-1] == "placement"]
     if not shared + own:
@@ -41,14 +41,6 @@ def _parameters(document: Any) -> dict[str, Any]:
             elif name not in PARAMETER_NAMES | {"use_sim_time", "qos_overrides"}:
                 raise unknown_name(str(name), options)
     return values
-
-
-def _sections(node: Any, path: str) -> Iterator[tuple[str, dict[str, Any]]]:
-    for key, child in node.items() if isinstance(node, dict) else ():
-        if key == "ros__parameters" and isinstance(child, dict):
-            yield path, child
-        else:
-            yield from _sections(child, f"{path}/{str(key).strip('/')}")
 
 
 def _number(value: Any) -> Any:

@@ -11,6 +11,7 @@ from typing import Any
 
 from ..crowd.files.hints import Hints
 from ..crowd.files.reader import read_crowd
+from ..geodesy import MAX_RANGE
 from ..nodes.settings import PlacementSettings
 from ..options import Options
 from ..planning.place import place
@@ -20,8 +21,6 @@ from . import exports, report
 from .output import write_files
 from .parameter_file import read_parameters
 from .survey import Survey, take_survey
-
-_MAX_RANGE = 200e3  # m from the origin; past this, the flat site frame is off by centimetres
 
 
 def run(arguments: Namespace) -> None:
@@ -37,7 +36,7 @@ def run(arguments: Namespace) -> None:
         for solver in (SOLVERS if arguments.compare else [settings.solver])
     }
     chosen = placements[settings.solver]
-    if recording.in_degrees and (away := math.hypot(chosen.x, chosen.y)) > _MAX_RANGE:
+    if recording.in_degrees and (away := math.hypot(chosen.x, chosen.y)) > MAX_RANGE:
         raise ValueError(
             f"the spot is {away / 1000:.0f} km from the site origin; "
             "set --origin-latitude and --origin-longitude near the crowd"
@@ -59,15 +58,17 @@ def run(arguments: Namespace) -> None:
 
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # ids may not fit the terminal's encoding
-    notes = survey.notes + [f"wrote {path}" for path in files]
+    for note in survey.notes:
+        print(f"note: {note}", file=sys.stderr)
+    remarks = survey.remarks + [f"wrote {path}" for path in files]
     if arguments.json:
-        answer = _as_json(survey, chosen)
+        answer = _as_json(survey, chosen) | {"notes": survey.notes}
         if arguments.compare:
             answer["compare"] = {key: _as_json(survey, each) for key, each in placements.items()}
-        print(*notes, sep="\n", file=sys.stderr)
+        print(*remarks, sep="\n", file=sys.stderr)
         print(json.dumps(answer))
         return
-    print(f"{name}: {len(survey.ids):,} users", *notes, sep="\n  ", end="\n\n")
+    print(f"{name}: {len(survey.ids):,} users", *remarks, sep="\n  ", end="\n\n")
     print(report.summary(survey, chosen, settings))
     if arguments.compare:
         print("", report.comparison(placements), sep="\n")

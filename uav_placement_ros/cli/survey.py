@@ -5,21 +5,27 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
+from ..crowd.files.cells import each
 from ..crowd.files.recording import Recording
 from ..crowd.rates import format_rate
 from ..geodesy import Site
 from ..nodes.settings import PlacementSettings
 
+_LONG_GONE = 30.0  # s of silence
+
 
 @dataclass(frozen=True)
 class Survey:
-    """`ids` are as typed, or row numbers from 0. `notes` say how the users were chosen."""
+    """`ids` are as typed, or row numbers from 0; the people of one row share theirs."""
 
     ids: list[str] | list[int]
     xy: Array
     rates: Array
+    priority: Array
     site: Site | None
-    notes: list[str]
+    projected: bool  # so no site origin is theirs
+    remarks: list[str]  # how the users were chosen
+    notes: list[str]  # what needs a second look; none for a clean file
 
 
 def take_survey(recording: Recording, at: str | None, settings: PlacementSettings) -> Survey:
@@ -31,25 +37,42 @@ def take_survey(recording: Recording, at: str | None, settings: PlacementSetting
         )
     if settings.fence and np.ptp(settings.fence.corners, axis=1).max() < 0.5:
         raise ValueError("the geofence looks like degrees; give it in metres from the site origin")
-    rows, notes = _moment(recording, at)
-    rates = recording.rates[rows]
-    if (unstated := np.isnan(rates)).any():
+    rows, remarks = _moment(recording, at)
+    notes = recording.notes + (_departures(recording) if at is None else [])
+    rates = np.where(np.isnan(recording.rates), settings.default_rate_bps, recording.rates)
+    if (unstated := np.isnan(recording.rates[rows])).any():
         who = "every user" if unstated.all() else f"{unstated.sum():,} users with no rate"
-        notes.append(f"{format_rate(settings.default_rate_bps)} for {who} (--rate)")
-        rates = np.where(unstated, settings.default_rate_bps, rates)
+        remarks.append(f"{format_rate(settings.default_rate_bps)} for {who} (--rate)")
     else:
-        notes.append("every user's rate is the file's")
-    if idle := np.count_nonzero(rates == 0):
-        notes.append(f"left out {idle:,} idle, with a rate of 0")
-    rows, rates = rows[rates > 0], rates[rates > 0]
-    users = recording.user[rows].tolist()
+        remarks.append("every user's rate is the file's")
+    if idle := np.count_nonzero(rates[rows] == 0):
+        remarks.append(f"left out {idle:,} idle, with a rate of 0")
+    rows = recording.people(rows[rates[rows] > 0])
+    users, labels = recording.user[rows], recording.labels
     return Survey(
-        [recording.names[user] for user in users] if recording.names else users,
-        recording.metres(settings)[rows],
-        rates,
-        recording.site(settings),
-        recording.notes + notes,
+        ids=users.tolist() if labels is None else list(map(str, each(labels[users]))),
+        xy=recording.metres(settings, rows),
+        rates=rates[rows],
+        priority=recording.priority[rows],
+        site=recording.site(settings),
+        projected=recording.projected,
+        remarks=recording.remarks + remarks,
+        notes=notes,
     )
+
+
+def _departures(recording: Recording) -> list[str]:
+    """A last position may be that of somebody who has long gone."""
+    if recording.times is None:
+        return []
+    silence = recording.times.max() - recording.times[recording.last]
+    gone = silence > np.maximum(_LONG_GONE, 3 * recording.steps)
+    if not gone.any():
+        return []
+    return [
+        f"{gone.sum():,} of {len(gone):,} users had left long before the end, but count at their "
+        "last positions; take one moment with --at"
+    ]
 
 
 def _moment(recording: Recording, at: str | None) -> tuple[Array, list[str]]:
@@ -60,26 +83,24 @@ def _moment(recording: Recording, at: str | None) -> tuple[Array, list[str]]:
         return recording.last, []
     start, end = times.min(), times.max()
     span = show(start) if start == end else f"{show(start)} to {show(end)}"
-    if not recording.names and start < end:
-        if len(np.unique(times)) * 2 <= len(times):  # frames of a film, not one row a person
-            if at is None:
-                raise ValueError(
-                    f"the file has frames from {span} but no ids; choose one with --at, "
-                    "name the ids with --id-column, or use --time-column none"
-                )
-            frame = times[times <= _time(recording, at, start, end, span) + 1e-6].max()
-            return np.flatnonzero(times == frame), [f"took the frame at {show(frame)}"]
-        if at is None:
-            return recording.last, [f"no ids, so took each row as one user ({span})"]
-    if at is None:
-        notes = [f"took each user's last position ({span})"]
-        if start < end and len(recording.last) == len(times):
-            notes.append("no id repeats; if another column names the users, use --id-column")
-        return recording.last, notes
-    time = _time(recording, at, start, end, span)
-    rows = recording.at(time)
-    absent = len(recording.last) - len(rows)
-    return rows, [f"took the crowd at {show(time)}; {absent:,} had not yet come or had left"]
+    if at is not None:
+        time = _time(recording, at, start, end, span)
+        rows = recording.at(time)
+        if recording.frames is not None:
+            return rows, [f"took the frame at {show(times[rows].max())}"]
+        absent = len(recording.last) - len(rows)
+        return rows, [f"took the crowd at {show(time)}; {absent:,} had not yet come or had left"]
+    if recording.frames is not None:
+        raise ValueError(
+            f"the file has frames from {span} but no ids; choose one with --at, "
+            "name the ids with --id-column, or use --time-column none"
+        )
+    if recording.labels is None and start < end:
+        return recording.last, [f"no ids, so took each row as one user ({span})"]
+    remarks = [f"took each user's last position ({span})"]
+    if start < end and len(recording.last) == len(times):
+        remarks.append("no id repeats; if another column names the users, use --id-column")
+    return recording.last, remarks
 
 
 def _time(recording: Recording, at: str, start: float, end: float, span: str) -> float:

@@ -1,5 +1,6 @@
 """Read users out of the bytes of a PointCloud2, without a loop over them."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -33,7 +34,13 @@ def read_cloud(cloud: Any) -> Positions:
 
     x, y = _column(cloud, fields["x"]), _column(cloud, fields["y"])
     ids, rates = (_column(cloud, fields[n]) if n in fields else None for n in ("id", "rate"))
-    return reports.positions(x, y, ids, rates)
+    priority = None
+    if "priority" in fields:
+        priority = np.full(count, np.nan)  # a bad one must not cost the users their positions
+        with suppress(BadInput):
+            priority = _column(cloud, fields["priority"])
+    with np.errstate(invalid="ignore"):  # a signalling NaN
+        return reports.positions(x, y, ids, rates, priority)
 
 
 def _column(cloud: Any, field: Any) -> Array:

@@ -29,12 +29,13 @@ class MockCrowd:
     def at(self, time: float) -> Crowd:
         """Who is present at a crowd time, where they report to be, and what they ask for."""
         settings = self.settings
-        ids, xy, rates = self._replay(time, settings.loop) if self._replay else self._made_up(time)
+        crowd = self._replay(time, settings.loop) if self._replay else self._made_up(time)
+        ids, xy, rates, priority = crowd
         if 0 < settings.surge_time <= time:
             rates = np.full(len(ids), RATE_CLASSES["video"])
         if settings.position_noise:
             xy = xy + self._random.normal(0, settings.position_noise, xy.shape)
-        return Crowd(ids, xy, np.where(np.isnan(rates), self._mixed_rates(ids), rates))
+        return Crowd(ids, xy, np.where(np.isnan(rates), self._mixed_rates(ids), rates), priority)
 
     def _made_up(self, time: float) -> Crowd:
         xy = self._motion(time)
@@ -42,7 +43,7 @@ class MockCrowd:
         if self.settings.mean_stay:
             visit, phase = np.divmod(time / self._cycles + self._phases, 1)
             ids, xy = (ids + len(ids) * visit.astype(int))[phase < 0.5], xy[phase < 0.5]
-        return Crowd(ids, xy, np.full(len(ids), np.nan))
+        return Crowd(ids, xy, np.full(len(ids), np.nan), np.zeros(len(ids), np.int64))
 
     def _mixed_rates(self, ids: Array) -> Array:
         # Stepping by the golden ratio spreads ids evenly, and each keeps its class.

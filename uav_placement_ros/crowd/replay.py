@@ -4,9 +4,12 @@ import numpy as np
 
 from ..arrays import Array
 from ..site import SiteSettings
+from .files.limits import check_users
 from .files.recording import Recording
-from .reports import user_id
+from .reports import ID_LIMIT, user_id
 from .table import Crowd
+
+_STRIDE = 5566755282872655  # between the ids of one row's people: ID_LIMIT over the golden ratio
 
 
 class Replay:
@@ -14,10 +17,15 @@ class Replay:
 
     def __init__(self, recording: Recording, site: SiteSettings, *, recentre: bool = False) -> None:
         self._recording = recording
+        if recording.projected and site.has_origin and not recentre:
+            raise ValueError(
+                "the file's x and y look like a map projection's, not metres from the site origin; "
+                "set crs, or recentre"
+            )
         self._xy = recording.metres(site)
         if recentre:
             self._xy = self._xy - np.median(self._xy, axis=0)
-        self._ids: Array = np.arange(len(recording.last))
+        self._ids: Array = np.arange(recording.user[-1] + 1)
         if recording.names:
             self._ids = np.array([user_id(name) for name in recording.names])
         self.duration = 0.0  # s; 0 for a still crowd
@@ -27,6 +35,10 @@ class Replay:
             self._shifts = starts[0] + gaps  # from replay time to the file's, after each arrival
             self._arrivals = starts - self._shifts
             self.duration = float(ends[-1] - self._shifts[-1])
+        # Too many people are refused at the start, and not in the middle of a replay.
+        check_users(
+            recording.most_people if self.duration else len(recording.people(recording.last))
+        )
 
     def at(self, time: float, loop: bool) -> Crowd:
         """The crowd `time` seconds after the start; nobody once it is over."""
@@ -35,4 +47,8 @@ class Replay:
         if self.duration:
             time = time % self.duration if loop else time
             rows = recording.at(time + self._shifts[self._arrivals.searchsorted(time, "right") - 1])
-        return Crowd(self._ids[recording.user[rows]], self._xy[rows], recording.rates[rows])
+        rows = recording.people(rows)
+        ids = self._ids[recording.user[rows]]
+        if recording.counts is not None:
+            ids = (ids + (np.arange(len(rows)) - rows.searchsorted(rows)) * _STRIDE) % ID_LIMIT
+        return Crowd(ids, self._xy[rows], recording.rates[rows], recording.priority[rows])

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import BadInput
+from ..geodesy import MAX_RANGE
 from ..planning.settings import MAX_COORDINATE, MAX_USERS
 
 ID_LIMIT = 2**53  # below this, a float64 holds every integer
@@ -20,6 +21,8 @@ class Positions(NamedTuple):
     y: Array
     rates: Array | None
     snapshot: bool
+    priority: Array | None = None
+    warning: str = ""  # about a priority field that was left out
 
 
 def user_id(name: str) -> int:
@@ -30,7 +33,11 @@ def user_id(name: str) -> int:
 
 
 def positions(
-    x: Array, y: Array, ids: Array | None = None, rates: Array | None = None
+    x: Array,
+    y: Array,
+    ids: Array | None = None,
+    rates: Array | None = None,
+    priority: Array | None = None,
 ) -> Positions:
     """Check columns of equal length, and drop the points that are NaN."""
     check_count(len(x))
@@ -40,9 +47,18 @@ def positions(
     if not _within(x, y):
         known = ~(np.isnan(x) | np.isnan(y))
         ids, x, y, rates = ids[known], x[known], y[known], None if rates is None else rates[known]
+        priority = None if priority is None else priority[known]
         if not _within(x, y):
             raise BadInput("coordinates", f"impossible coordinates, beyond {MAX_COORDINATE:g} m")
-    return Positions(_ids(ids), x, y, None if rates is None else _rates(rates), snapshot)
+    report = Positions(_ids(ids), x, y, None if rates is None else _rates(rates), snapshot)
+    if priority is None or are_priorities(priority := priority.astype(float)).all():
+        return report._replace(priority=priority)
+    return report._replace(warning="left out the priority field, which is not whole numbers")
+
+
+def are_priorities(values: Array) -> Array:
+    """Which floats are whole numbers that fit 32 bits."""
+    return (np.abs(values) < 2**31) & (values == np.floor(values))
 
 
 def demands(ids: Array, rates: Array) -> tuple[Array, Array]:
@@ -73,6 +89,13 @@ def check_degrees(latitude: float, longitude: float) -> None:
         )
 
 
+def check_range(metres: float, latitude: float, longitude: float) -> None:
+    """Refuse a fix that is not at the site, such as the 0, 0 of a receiver that has none."""
+    if not metres <= MAX_RANGE:
+        far = f"{latitude:g}, {longitude:g} is {metres / 1000:,.0f} km from the site origin"
+        raise BadInput("coordinates", far + ", and means no fix" * (latitude == longitude == 0))
+
+
 def _within(*columns: Array) -> bool:
     return all(
         column.min(initial=0) >= -MAX_COORDINATE and column.max(initial=0) <= MAX_COORDINATE
@@ -82,6 +105,8 @@ def _within(*columns: Array) -> bool:
 
 def _ids(ids: Array) -> Array:
     ids = np.ascontiguousarray(ids)
+    if ids.dtype.kind == "f" and ids.itemsize == 4 and ids.max(initial=0) >= 2**24:
+        raise BadInput("ids", "FLOAT32 cannot hold ids past 2^24; use FLOAT64 or UINT32")
     if float(ids.min(initial=0)) >= 0 and float(ids.max(initial=0)) < ID_LIMIT:
         whole = ids.astype(np.int64)
         if ids.dtype.kind != "f" or (whole == ids).all():

@@ -7,18 +7,19 @@ import numpy as np
 from ..arrays import Array
 from .reports import Positions, check_count
 
-_X, _Y, _RATE, _SEEN, _ASKED, _SOURCE = range(6)
+_X, _Y, _RATE, _SEEN, _ASKED, _SOURCE, _PRIORITY = range(7)
 _BY_ID, _SNAPSHOT, _SNAPSHOT_WITH_RATE = range(3)  # values of _SOURCE
-_BLANK = np.array([[np.nan], [np.nan], [np.nan], [-np.inf], [-np.inf], [_BY_ID]])
+_BLANK = np.array([[np.nan], [np.nan], [np.nan], [-np.inf], [-np.inf], [_BY_ID], [0]])
 _MAX_NEWCOMERS = 1024
 
 
 class Crowd(NamedTuple):
-    """Users at one moment: ids, (N, 2) metres, and bit/s."""
+    """Users at one moment: ids, (N, 2) metres, bit/s, and whole numbers."""
 
     ids: Array
     xy: Array
     rates: Array
+    priority: Array
 
 
 class _Rows:
@@ -68,6 +69,8 @@ class UserTable:
         if report.rates is not None:
             columns |= {_RATE: report.rates, _ASKED: now}
             columns[_SOURCE] = _SNAPSHOT_WITH_RATE if report.snapshot else _BY_ID
+        if report.priority is not None:
+            columns[_PRIORITY] = report.priority
         self._put(report.ids, columns, replace_snapshot=report.snapshot)
 
     def put_demands(self, ids: Array, rates: Array, now: float) -> None:
@@ -84,7 +87,8 @@ class UserTable:
             self._last_ids = self._last_ids[:0]
         rates = np.where(np.isnan(rows.values[_RATE]), default_rate, rows.values[_RATE])
         wanted = np.flatnonzero((rows.values[_SEEN] >= now - timeout) & (rates > 0))
-        return Crowd(rows.ids[wanted], rows.values[:2].take(wanted, axis=1).T, rates[wanted])
+        xy, priority = rows.values[:2].take(wanted, axis=1).T, rows.values[_PRIORITY, wanted]
+        return Crowd(rows.ids[wanted], xy, rates[wanted], priority.astype(np.int64))
 
     def _put(
         self, ids: Array, columns: dict[int, Array | float], *, replace_snapshot: bool = False
@@ -97,7 +101,8 @@ class UserTable:
         if replace_snapshot:
             for column in (_RATE, _ASKED):
                 values[column, values[_SOURCE] == _SNAPSHOT_WITH_RATE] = _BLANK[column, 0]
-            values[_SEEN, values[_SOURCE] != _BY_ID] = -np.inf
+            for column in (_SEEN, _PRIORITY):
+                values[column, values[_SOURCE] != _BY_ID] = _BLANK[column, 0]
             values[_SOURCE] = _BY_ID
         for column, value in columns.items():
             values[column][slots] = value  # of a repeated id, the last one wins

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from sensor_msgs.msg import PointCloud2, PointField
 
-from ..crowd.reports import ID_LIMIT, user_id
+from ..crowd.reports import ID_LIMIT, are_priorities, user_id
 
 if TYPE_CHECKING:
     from builtin_interfaces.msg import Time
@@ -22,6 +22,7 @@ def make_cloud(
     ids: ArrayLike | None = None,
     rates: ArrayLike | None = None,
     *,
+    priority: ArrayLike | None = None,
     frame_id: str = "map",
     stamp: Time | None = None,
 ) -> PointCloud2:
@@ -31,6 +32,7 @@ def make_cloud(
         xy: Metres east and north, shape (N, 2).
         ids: N integers below 2^53 (see `user_id` for names). Without them, a snapshot.
         rates: Bit/s, one for all or one for each user.
+        priority: Whole numbers, one for all or one for each user. Higher is served first.
         frame_id: The node's `frame_id`.
         stamp: For the header; the node goes by the time of arrival.
     """
@@ -43,13 +45,16 @@ def make_cloud(
         columns["id"] = np.asarray(ids, float)
         if (columns["id"] >= ID_LIMIT).any():
             raise ValueError("ids must be below 2^53; user_id maps any name to one")
-    if rates is not None:
-        columns["rate"] = (
-            np.asarray(rates, float) if np.ndim(rates) else np.full(len(points), rates)
-        )
+    for name, given in (("rate", rates), ("priority", priority)):
+        if given is not None:
+            values = np.asarray(given, float)
+            columns[name] = values if values.ndim else np.full(len(points), values)
+    if priority is not None and not are_priorities(columns["priority"]).all():
+        raise ValueError("priority must be whole numbers that fit 32 bits")
     for name, column in columns.items():
         if column.shape != (len(points),):
-            raise ValueError(f"{name}s must have shape ({len(points)},), not {column.shape}")
+            argument = name if name == "priority" else f"{name}s"
+            raise ValueError(f"{argument} must have shape ({len(points)},), not {column.shape}")
 
     step = 8 * len(columns)
     cloud = PointCloud2(height=1, width=len(points), point_step=step, row_step=step * len(points))

@@ -21,9 +21,13 @@ class MockUes(Node):
         super().__init__("mock_ues")
         settings = declare(self, MockSettings, self._reconfigure, fixed=SiteSettings.options())
         self._settings = settings
-        replay = None
+        replay, self._ranked = None, False
         if settings.file:
-            replay = Replay(read_crowd(settings.file), settings, recentre=settings.recentre).at
+            recording = read_crowd(settings.file, settings)
+            replay = Replay(recording, settings, recentre=settings.recentre).at
+            self._ranked = bool(recording.priority.any())
+            for note in recording.notes:
+                self.get_logger().warning(f"{settings.file}: {note}")
         self._crowd = MockCrowd(settings, replay)
         self._time = 0.0
         self._publisher = self.create_publisher(PointCloud2, topics.POSITIONS, 5)
@@ -34,9 +38,18 @@ class MockUes(Node):
 
     def _tick(self) -> None:
         settings = self._settings
-        ids, xy, rates = self._crowd.at(self._time)
+        ids, xy, rates, priority = self._crowd.at(self._time)
         stamp = self.get_clock().now().to_msg()
-        self._publisher.publish(make_cloud(xy, ids, rates, frame_id=settings.frame_id, stamp=stamp))
+        self._publisher.publish(
+            make_cloud(
+                xy,
+                ids,
+                rates,
+                priority=priority if self._ranked else None,
+                frame_id=settings.frame_id,
+                stamp=stamp,
+            )
+        )
         self._time += settings.publish_period * settings.speed
 
 

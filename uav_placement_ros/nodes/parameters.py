@@ -1,5 +1,6 @@
 """Declare a group of settings as ROS parameters, and keep the two in step."""
 
+import sys
 from collections.abc import Callable, Collection
 from dataclasses import replace
 from typing import Any, TypeVar
@@ -15,7 +16,8 @@ from rclpy.parameter import Parameter
 
 from ..options import UNSET, Option, unknown_name
 from ..site import SiteSettings
-from .settings import PARAMETER_NAMES
+from .sections import refuse_stray_sections
+from .settings import NODES, PARAMETER_NAMES
 
 S = TypeVar("S", bound=SiteSettings)
 
@@ -30,6 +32,8 @@ def declare(
     for name in given:
         if not (name in PARAMETER_NAMES or node.has_parameter(name) or name.startswith("qos_")):
             raise unknown_name(name, options)
+    names = {node.get_name()} | {name for name, own in NODES.items() if own is group}
+    refuse_stray_sections(sys.argv, node.get_fully_qualified_name(), names, options, given)
     settings = group(**{name: value for name, value in given.items() if name in options})
     settings.refuse_half_origin()
 

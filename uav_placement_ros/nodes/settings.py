@@ -3,6 +3,7 @@
 import os
 from dataclasses import dataclass
 
+from ..crowd.files.hints import Hints
 from ..crowd.settings import CrowdSettings
 from ..flight.settings import FlightSettings
 from ..options import Options, option
@@ -22,7 +23,7 @@ class PlacementSettings(SiteSettings, TrackerSettings):
 
 
 @dataclass(frozen=True, kw_only=True)
-class MockSettings(SiteSettings, CrowdSettings):
+class MockSettings(Hints, SiteSettings, CrowdSettings):
     """Parameters of `mock_ues`."""
 
     publish_period: float = option(0.5, "Time between clouds", "s", (0.001, 3600), fixed=True)

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.serialization import deserialize_message
@@ -31,6 +32,7 @@ VEHICLE = "vehicle_pose"
 DIAGNOSTICS = "/diagnostics"
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+_Lane = tuple[Any, Any]  # a subscription's reliability and durability
 
 
 def listen(
@@ -40,42 +42,58 @@ def listen(
     take: Callable[[Any], None],
     depth: int,
     drop: Callable[[str, BadInput], None],
+    *,
+    latched: bool = False,
 ) -> None:
     """Hear reliable and best-effort publishers alike, each message once.
 
-    A message that is malformed, or that `take` refuses, goes to `drop`.
+    A message that is malformed, or that `take` refuses, goes to `drop`. With
+    `latched`, what a latched publisher sent before this node started is heard too.
 
     A best-effort subscription loses large clouds, and a reliable one is deaf to
     best-effort publishers. So there is one of each, and a message that has come
-    through one is dropped when its twin comes through the other.
+    through one is dropped when its twin comes through another.
     """
-    unmatched = {reliable: deque[int](maxlen=depth) for reliable in (True, False)}
+    awaited: dict[_Lane, deque[int]] = {}  # for each subscription, the twins yet to come
 
-    def receive(reliable: bool, data: bytes) -> None:
+    def receive(lane: _Lane, data: bytes) -> None:
         # Both ends and the length tell messages apart, without reading megabytes.
         mark = zlib.crc32(data[-4096:], zlib.crc32(data[:4096], len(data)))
-        twins = unmatched[not reliable]
-        if mark in twins:
-            twins.remove(mark)
+        if mark in awaited[lane]:
+            awaited[lane].remove(mark)
             return
-        if reliable:
-            twins.clear()  # they may be newer than this one, so let their twins follow it
-        unmatched[reliable].append(mark)
+        if lane[0] == ReliabilityPolicy.RELIABLE:
+            awaited[lane].clear()  # they may be newer than this one, so let their twins follow it
+        for other in awaited.keys() - {lane}:
+            awaited[other].append(mark)
         try:
             take(_deserialise(data, kind))
         except BadInput as error:
             drop(topic, error)
 
-    for reliable in (True, False):
-        policy = ReliabilityPolicy.RELIABLE if reliable else ReliabilityPolicy.BEST_EFFORT
-        node.create_subscription(
+    def subscribe(lane: _Lane) -> Any:
+        awaited[lane] = deque(maxlen=depth)
+        return node.create_subscription(
             kind,
             topic,
-            partial(receive, reliable),
-            QoSProfile(depth=depth, reliability=policy),
+            partial(receive, lane),
+            QoSProfile(depth=depth, reliability=lane[0], durability=lane[1]),
             raw=True,
             event_callbacks=SubscriptionEventCallbacks(use_default_callbacks=False),
         )
+
+    for policy in (ReliabilityPolicy.RELIABLE, ReliabilityPolicy.BEST_EFFORT):
+        full_name = subscribe((policy, DurabilityPolicy.VOLATILE)).topic_name
+
+    def look_for_latched() -> None:
+        # Only once there is one, for every other publisher warns about such a subscription.
+        for publisher in node.get_publishers_info_by_topic(full_name):
+            lane = publisher.qos_profile.reliability, publisher.qos_profile.durability
+            if lane[1] == DurabilityPolicy.TRANSIENT_LOCAL and lane not in awaited:
+                subscribe(lane)
+
+    if latched:
+        node.create_timer(0.25, look_for_latched, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
 
 def _deserialise(data: bytes, kind: Any) -> Any:

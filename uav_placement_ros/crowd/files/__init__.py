@@ -1,1 +1,1 @@
-"""One reader for crowds in delimited text, xlsx and GeoJSON: see `reader.read_crowd`."""
+"""One reader for crowds in every file format: see `reader.read_crowd`."""

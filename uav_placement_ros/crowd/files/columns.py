@@ -3,34 +3,45 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from ..rates import unit_factor
+from .crs import is_planar
 from .hints import Hints
 
 _METRES = dict.fromkeys(("m", "meter", "meters", "metre", "metres"), 1.0)
 _METRES |= {"km": 1e3, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "feet": 0.3048, "usft": 1200 / 3937}
 _DEGREES = dict.fromkeys(("deg", "degree", "degrees", "dd", "wgs84", "degn", "dege"), 1.0)
+_DEGREES |= dict.fromkeys(("degreesnorth", "degreeseast", "decimaldegrees"), 1.0)
 _DEGREES |= {"e7": 1e-7, "dege7": 1e-7}
 _SECONDS = dict.fromkeys(("s", "sec", "secs", "seconds", "utc", "unix", "epoch"), 1.0)
 _SECONDS |= {"ms": 1e-3, "us": 1e-6, "μs": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0}
 _UNITS = {"x": _METRES, "y": _METRES, "lat": _DEGREES, "lon": _DEGREES, "time": _SECONDS}
 
-# For id and time, an earlier name wins over a later one.
+# These name a user only in a file with times; elsewhere they are as likely to describe one.
+_TRACK_IDS = ("vehicleid", "agentid", "pedestrian", "ped", "agent", "msisdn")
+# For id, time and count, an earlier name wins over a later one.
 _NAMES = {
-    "x": "x east easting posx xpos positionx xposition xcoord xcoordinate localx",
-    "y": "y north northing posy ypos positiony yposition ycoord ycoordinate localy",
+    "x": "x east easting posx xpos positionx xposition xcoord xcoordinate localx personx vehiclex",
+    "y": "y north northing posy ypos positiony yposition ycoord ycoordinate localy "
+    "persony vehicley",
     "lat": "lat latitude gpslat gpslatitude decimallatitude",
     "lon": "lon lng long longitude gpslon gpslongitude decimallongitude",
     "id": "userid ueid imsi imei deviceid clientid personid pedid pedestrianid trackid tagid "
-    "user ue id uid device devicename mac participant person username name",
-    "time": "timestamp datetime time t ts unixtime unix epoch utc seconds date",
+    "user ue id uid device devicename mac participant person username name " + " ".join(_TRACK_IDS),
+    "time": "timestamp datetime time t ts unixtime unix epoch utc seconds date "
+    "timesteptime timestep frame frameid framenumber frameno",
     "date": "date day",
     "rate": "rate datarate bitrate demand throughput bandwidth gbr guaranteedrate "
     "guaranteeddatarate requiredrate requireddatarate minrate rateclass service",
+    "count": "population pop totalpopulation totalpop poptotal totpop totp populationcount "
+    "popcount inhabitants residents einwohner people persons users ues headcount visitors "
+    "attendees numusers nusers numberofusers usercount uecount numues numpeople npeople "
+    "numberofpeople peoplecount personcount numpersons devicecount count counts",
+    "priority": "priority",
 }
-
-
+_WITH_UNIT = re.compile(r"(.+?)\s*[(\[/](.+?)[)\]]?")
 _RATE_UNIT = re.compile(r"(?i)([kmg]?(?:bps|b/s(?:ec)?|bits?[/_ ]?s(?:ec)?)|[kmg]bit)(?![a-z])")
 
 
@@ -42,14 +53,16 @@ class Column(NamedTuple):
     factor: float | None
 
 
-def find_columns(header: Sequence[str], hints: Hints) -> dict[str, Column]:
-    """Columns by role. They hold x and y, or lat and lon."""
-    pair = coordinate_roles(header, hints)
-    if not pair:
+def find_columns(header: Sequence[str], hints: Hints, wkt: int | None = None) -> dict[str, Column]:
+    """Columns by role. They hold x and y, or lat and lon, or the `wkt` at the given place."""
+    pair = coordinate_roles(header, hints) if wkt is None else ()
+    found = {} if wkt is None else {"wkt": Column(wkt, header[wkt], None)}
+    if not (pair or found):
         raise no_coordinates(hints)
-    found: dict[str, Column] = {}
-    for role in (*pair, "id", "time", "date", "rate"):
+    for role in (*pair, "time", "date", "id", "rate", "count", "priority"):
         matches = _matches(header, role, hints)
+        if role == "id" and "time" not in found and not hints.id_column:
+            matches = [match for match in matches if _squash(match[1].name) not in _TRACK_IDS]
         if not matches:
             if _hint(role, hints) not in ("", "none"):
                 raise ValueError(f"there is no column {_hint(role, hints)!r} among {list(header)}")
@@ -58,7 +71,7 @@ def find_columns(header: Sequence[str], hints: Hints) -> dict[str, Column]:
         if (
             others
             and (role in pair or others[0][0] == rank or _rival_rates(role, matches))
-            and role != "date"
+            and role not in ("date", "priority")
         ):
             raise ValueError(
                 f"both {first.name!r} and {others[0][1].name!r} could be the {role} column; "
@@ -67,16 +80,45 @@ def find_columns(header: Sequence[str], hints: Hints) -> dict[str, Column]:
         if first.factor == 0:
             raise ValueError(f"the unit of column {first.name!r} is not one that can be read")
         found[role] = first
+        if role == "id" and others:
+            found["other id"] = others[0][1]
     if "date" in found and ("time" not in found or found["date"].place == found["time"].place):
         del found["date"]
+    taken = {column.place for column in found.values()}
+    for role in {"lat", "lon"} & set(found):  # GPS loggers give the hemisphere its own column
+        if (place := found[role].place + 1) < len(header) and place not in taken:
+            found[f"{role} side"] = Column(place, header[place], None)
     return found
 
 
 def coordinate_roles(header: Sequence[str], hints: Hints) -> tuple[str, ...]:
     """("lat", "lon") or ("x", "y") if this row is a header with both; otherwise nothing."""
-    pairs = [("lat", "lon"), ("x", "y")]
+    pairs = [("lat", "lon"), ("x", "y")][:: -1 if hints.crs and is_planar(hints.crs) else 1]
     pairs = [pair for pair in pairs if any(_hint(role, hints) for role in pair)] or pairs
     return next((pair for pair in pairs if all(_matches(header, r, hints) for r in pair)), ())
+
+
+def with_units(header: list[str], row: Sequence[str], hints: Hints) -> list[str] | None:
+    """The header with the next row's units in its names, if that is a row of units."""
+    pair = coordinate_roles(header, hints)
+    places = [_matches(header, role, hints)[0][1].place for role in pair]
+    units = [cell.strip("()[] ") for cell in row] + [""] * len(header)
+    if not places or any(_squash(units[place]) not in _METRES | _DEGREES for place in places):
+        return None
+    return [
+        f"{name} ({unit})" if _squash(unit) and not _WITH_UNIT.fullmatch(name) else name
+        for name, unit in zip(header, units, strict=False)
+    ]
+
+
+def is_named(name: str, words: str) -> bool:
+    """Whether a column's name starts with one of some words."""
+    return _squash(name).startswith(tuple(words.split()))
+
+
+def numbered_header(width: int) -> list[str]:
+    """A header for a table that has none."""
+    return [f"column {place + 1}" for place in range(width)]
 
 
 def is_coordinate(name: str) -> bool:
@@ -113,36 +155,43 @@ def _hint(role: str, hints: Hints) -> str:
 
 def _matches(header: Sequence[str], role: str, hints: Hints) -> list[tuple[int, Column]]:
     """Candidates for a role with their rank, best first."""
-    hint, found = _hint(role, hints), []
+    hint, found, bare = _hint(role, hints), [], []
     for place, name in enumerate(header):
         rank, factor = _recognise(name, role)
         if hint:
             if (hint.isdecimal() and int(hint) == place + 1) or _squash(hint) == _squash(name):
                 found.append((0, Column(place, name, factor)))
+            elif _squash(hint) == _squash(name.partition(" (")[0]):  # without its unit
+                bare.append((0, Column(place, name, factor)))
         elif rank is not None:
             found.append((rank, Column(place, name, factor)))
-    return sorted(found)
+    return sorted(found or bare)
 
 
+@lru_cache(maxsize=4096)
 def _recognise(name: str, role: str) -> tuple[int | None, float | None]:
     """The rank of a header for a role, if it fits; and its unit's factor, 0 if unknown."""
     names = _NAMES[role].split()
     if role == "rate" and (unit := _RATE_UNIT.search(name)):
         return 0, unit_factor(unit[1]) or 0  # whatever else it is called
     squashed = _squash(name)
+    if role == "count":  # a census names its year
+        squashed = re.sub(r"(19|20)\d\d$", "", squashed)
     for rank, known in enumerate(names):
         if squashed == known:
             return rank, None
         if squashed.startswith(known) and (factor := _factor(squashed[len(known) :], role)):
             return rank, factor
-    if match := re.fullmatch(r"(.+?)\s*[(\[/](.+?)[)\]]?", name):
+    if match := _WITH_UNIT.fullmatch(name):
         if role in ("x", "y") and _squash(match[2]) in _DEGREES:
             return None, None
         stem, factor = _squash(match[1]), _factor(_squash(match[2]), role)
         if role in ("lat", "lon") and factor and stem == "yx"[role == "lon"]:
             return 0, factor
-        if stem in names:  # what follows an id or a date only describes it
-            return names.index(stem), None if role in ("id", "time", "date") else 0
+        if role == "count" and re.search(r"/|%|\bper\b", name):  # a density or a share
+            return None, None
+        if stem in names:  # what follows an id, a date or a count only describes it
+            return names.index(stem), 0 if role in ("x", "y", "lat", "lon", "rate") else None
         return None, factor
     last_word = re.split(r"[_ .]", name)[-1]  # the unit of a column that a flag names
     return None, _factor(_squash(last_word), role)

@@ -1,61 +1,65 @@
-"""Files that parse, but would give a wrong answer if taken at their word."""
-
-import re
+"""Coordinates that parse, but would give a wrong answer if taken at their word."""
 
 import numpy as np
 
 from ...arrays import Array
-from .sheet import Sheet
+from ...geodesy import MAX_RANGE
+
+PROJECTED = (
+    "x and y look like a map projection's, whose metres may not be ground metres; "
+    "name it, as in --crs EPSG:32632, or say --crs local"
+)
+_OFF_SITE = 20e3  # m; a crowd so far from the origin, and small beside that, is in a national grid
 
 
-def refuse_hidden_degrees(coordinates: Array, x: str, y: str) -> None:
-    """GIS programs call longitude X; read as metres, a whole fair would fit on a hand."""
-    if not (np.abs(coordinates) <= 180).all():
-        return
-    places = np.unique(coordinates[0] + 1j * coordinates[1])
-    spread = np.median(np.abs(places - np.median(places.real) - 1j * np.median(places.imag)))
-    if 0 < spread < 0.05:
+def spread(xy: Array) -> float:
+    """The distance from their middle within which half of the different places lie."""
+    places = np.unique(xy[0] + 1j * xy[1])
+    return float(np.median(np.abs(places - np.median(places.real) - 1j * np.median(places.imag))))
+
+
+def finer_than(xy: Array, step: float) -> bool:
+    """Whether most of the numbers have digits below `step`."""
+    return bool(np.mean(np.abs(xy / step - np.round(xy / step)) > 1e-6) > 0.5)
+
+
+def hidden_degrees(xy: Array, x: str, y: str) -> list[str]:
+    """GIS programs call longitude X; read as metres, a whole town would fit on a table.
+
+    Refuses a crowd too small for people. One that is only odd gets a note.
+    """
+    if not _could_be_degrees(xy):
+        return []
+    size = spread(xy)
+    apart = _offset(xy) > 5 * size
+    x, y = (repr(name) if " " in name else name for name in (x, y))
+    doubt = (
+        f"columns {x} and {y} look like degrees; say which they are with "
+        f"--lon-column {x} --lat-column {y}, or --x-column {x} --y-column {y}"
+    )
+    if 0 < size < (1 if apart and finer_than(xy, 0.01) else 0.05):
+        raise ValueError(doubt)
+    odd = finer_than(xy, 0.1 if 0 < size < 0.3 else 0.001)
+    return [doubt] * (apart and size < 5 and odd)
+
+
+def refuse_projected_degrees(xy: Array, system: str, *, named: bool) -> None:
+    """Degrees do not become metres by naming a projection. `named` as latitude and longitude."""
+    if _could_be_degrees(xy) and (named or 0 < spread(xy) < 1):
         raise ValueError(
-            f"columns {x!r} and {y!r} look like degrees; say which they are with "
-            f"--lon-column {x} --lat-column {y}, or --x-column {x} --y-column {y}"
+            f"its coordinates look like degrees, but {system[:40]} is a map projection; "
+            "for WGS84 degrees, say --crs EPSG:4326"
         )
 
 
-def refuse_false_ids(sheet: Sheet, ids: list[str]) -> None:
-    """Missing ids, ids that a spreadsheet has rounded, and a row of totals."""
-    for row, name in enumerate(ids):
-        if not name:
-            raise sheet.error(row, "the id is missing; to do without ids, use --id-column none")
-        if "E+" in name and re.fullmatch(r"\d[.,]\d+E\+\d+", name):
-            raise sheet.error(row, f"a spreadsheet has rounded the id {name}; save ids as text")
-    if ids[-1].lower().rstrip(":") in ("total", "totals", "grand total", "sum", "average", "mean"):
-        raise sheet.error(-1, f"{ids[-1]!r} looks like a summary and not a user; remove the row")
+def look_projected(xy: Array) -> bool:
+    """Whether metres are too far from their origin to be a site's."""
+    return _offset(xy) > min(MAX_RANGE, max(_OFF_SITE, 5 * spread(xy)))
 
 
-def refuse_doubles(sheet: Sheet, user: Array, times: Array | None, coordinates: Array) -> None:
-    """Without times that differ, an id in two places may be a track or two people."""
-    if times is not None and np.ptp(times) > 0:
-        return
-    moved = np.abs(coordinates - coordinates[:, _previous(user)]).any(axis=0)
-    if moved.any():
-        row = int(moved.argmax())
-        other, _ = sheet.rows[_previous(user)[row]]
-        raise sheet.error(
-            row,
-            f"its id is also at {sheet.noun} {other}, and no time says "
-            "which is later; use --time-column, or --id-column none if each row is a user",
-        )
+def _could_be_degrees(xy: Array) -> bool:
+    return bool(np.mean((np.abs(xy) <= 360).all(axis=0) & (np.abs(xy) <= 90).any(axis=0)) > 0.8)
 
 
-def refuse_midnight(sheet: Sheet, user: Array, times_of_day: Array) -> None:
-    """Past midnight, the time of day alone would put a track in the wrong order."""
-    if (back := times_of_day < times_of_day[_previous(user)] - 12 * 3600).any():
-        raise sheet.error(int(back.argmax()), "the time seems to pass midnight; add a date column")
-
-
-def _previous(user: Array) -> Array:
-    """For each row, the same user's row before it in the file; its own index if none."""
-    order, previous = user.argsort(kind="stable"), np.arange(len(user))
-    same = np.diff(user[order]) == 0
-    previous[order[1:][same]] = order[:-1][same]
-    return previous
+def _offset(xy: Array) -> float:
+    return float(np.hypot(*np.median(xy, axis=1)))

@@ -1,16 +1,22 @@
 """GeoJSON points, with their properties as columns."""
 
 import json
+from collections.abc import Iterator
 from typing import Any
 
-from .columns import is_coordinate
-from .sheet import Cell, Row, RowError, Sheet
+from ...planning.settings import MAX_USERS
+from .cells import Cell
+from .columns import find_columns, is_coordinate
+from .hints import Hints
+from .limits import check_rows, progress
+from .sheet import Flaw, Row, RowError, Sheet, collect
 
 
-def read_geojson(text: str) -> Sheet:
+def read_geojson(data: bytes, hints: Hints) -> Sheet:
     """One row for each point."""
+    check_rows(data.count(b"["), 2 * MAX_USERS)  # parsing takes twenty times the room
     try:
-        document = json.loads(text)
+        document = json.loads(data)
     except json.JSONDecodeError as error:
         raise RowError(error.lineno, f"not valid JSON: {error.msg}") from None
     except RecursionError:
@@ -24,31 +30,64 @@ def read_geojson(text: str) -> Sheet:
     if not isinstance(features, list):
         raise ValueError("it is JSON, but not GeoJSON features or points")
 
-    points = []
-    for number, feature in enumerate(features, 1):
-        try:
-            properties = {"id": feature.get("id")} if "id" in feature else {}
-            properties |= feature.get("properties") or {}
-            if properties.get("role") in ("uav", "coverage"):  # from `plan --geojson`
-                continue
-            points += [(number, *place, properties) for place in _places(feature["geometry"])]
-        except (AttributeError, LookupError, TypeError, ValueError):
-            raise RowError(
-                number, "not a Point or MultiPoint with coordinates", "feature"
-            ) from None
-    names = {name: None for *_, given in points for name in given if given[name] is not None}
+    names = {n: None for f in features for n, value in _properties(f).items() if value is not None}
     kept = [name for name in names if not is_coordinate(name)]  # the geometry decides
-    rows: list[Row] = [
-        (number, [_cell(value) for value in (lon, lat, *map(properties.get, kept))])
-        for number, lon, lat, properties in points
-    ]
-    return Sheet(["longitude", "latitude", *kept], rows, "feature")
+    header = ["longitude", "latitude", *kept]
+    sheet = collect(header, find_columns(header, hints), _rows(features, kept), "feature")
+    if not hints.crs:
+        sheet.crs = _crs(document, features)
+    return sheet
 
 
-def _places(geometry: dict[str, Any]) -> list[tuple[Any, Any]]:
-    kind, coordinates = geometry["type"], geometry["coordinates"]
-    positions = {"Point": [coordinates], "MultiPoint": coordinates}[kind]
-    return [(position[0], position[1]) for position in positions]
+def _member(owner: Any, name: str) -> dict[str, Any]:
+    value = owner.get(name) if isinstance(owner, dict) else None
+    return value if isinstance(value, dict) else {}
+
+
+def _properties(feature: Any) -> dict[str, Any]:
+    if _member(feature, "properties").get("role") in ("uav", "coverage"):  # from `plan --geojson`
+        return {"role": "uav"}
+    own = {"id": feature["id"]} if isinstance(feature, dict) and "id" in feature else {}
+    return own | _member(feature, "properties")
+
+
+def _rows(features: list[Any], names: list[str]) -> Iterator[Row]:
+    for number, feature in enumerate(progress(features, len(features), "Reading"), 1):
+        if (properties := _properties(feature)).get("role") == "uav":
+            continue
+        try:
+            places = _places(feature["geometry"])
+        except (LookupError, TypeError):
+            yield number, Flaw("not a Point or MultiPoint with coordinates")
+            continue
+        for place in places:
+            yield number, [_cell(value) for value in (*place, *map(properties.get, names))]
+
+
+def _places(geometry: dict[str, Any] | None) -> list[tuple[Any, Any]]:
+    """An empty geometry is one row without a position."""
+    positions = []
+    if geometry and geometry["type"] == "GeometryCollection":
+        return [place for part in geometry["geometries"] or [None] for place in _places(part)]
+    if geometry:
+        coordinates = geometry["coordinates"]
+        positions = {"Point": [coordinates], "MultiPoint": coordinates}[geometry["type"]]
+    return [(at[0], at[1]) if at else (None, None) for at in positions or [None]]
+
+
+def _crs(document: dict[str, Any], features: list[Any]) -> str:
+    """The system that a `crs` member names, as GeoJSON had it before RFC 7946."""
+    owners = (document, *features, *(_member(feature, "geometry") for feature in features))
+    names = set()
+    for crs in (owner["crs"] for owner in owners if isinstance(owner, dict) and owner.get("crs")):
+        given = _member(crs, "properties")
+        code = f"EPSG:{given['code']}" if "code" in given else given.get("name") or given.get("urn")
+        if not isinstance(name := code or crs, str):
+            raise ValueError("its crs member names no coordinate system; give one with --crs")
+        names.add(name)
+    if len(names) > 1:
+        raise ValueError(f"its features are in several coordinate systems: {sorted(names)}")
+    return "".join(names)
 
 
 def _cell(value: Any) -> Cell:

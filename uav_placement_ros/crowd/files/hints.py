@@ -4,20 +4,29 @@ from dataclasses import dataclass
 
 from ...options import Options, option
 
+LOCAL = "local"  # the `crs` of metres in the site frame
+
+
+def _hint(description: str, *choices: str) -> str:
+    return option("", description, choices=choices and ("", *choices), fixed=True)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Hints(Options):
     """A column is given by its name, or by its number counted from 1."""
 
-    x_column: str = option("", "Column with metres east")
-    y_column: str = option("", "Column with metres north")
-    lat_column: str = option("", "Column with latitudes")
-    lon_column: str = option("", "Column with longitudes")
-    id_column: str = option("", "Column with ids, or none")
-    time_column: str = option("", "Column with times, or none")
-    rate_column: str = option("", "Column with rates, or none")
-    rate_unit: str = option("", "Unit of the bare numbers in the rate column, such as Mbps")
-    decimal: str = option("", "Decimal mark in numbers like 1,234", choices=("", "point", "comma"))
-    date_order: str = option("", "Order in dates like 01/02/2024", choices=("", "dmy", "mdy"))
-    encoding: str = option("", "Text encoding, such as cp1251")
-    sheet: str = option("", "Worksheet of an xlsx file")
+    crs: str = _hint("Coordinate system, such as EPSG:32632; or local, for the site frame")
+    x_column: str = _hint("Column with metres east")
+    y_column: str = _hint("Column with metres north")
+    lat_column: str = _hint("Column with latitudes")
+    lon_column: str = _hint("Column with longitudes")
+    id_column: str = _hint("Column with ids, or none")
+    time_column: str = _hint("Column with times, or none")
+    rate_column: str = _hint("Column with rates, or none")
+    count_column: str = _hint("Column with the number of users in each row, or none")
+    priority_column: str = _hint("Column with priorities, or none")
+    rate_unit: str = _hint("Unit of the bare numbers in the rate column, such as Mbps")
+    decimal: str = _hint("Decimal mark in numbers like 1,234", "point", "comma")
+    date_order: str = _hint("Order in dates like 01/02/2024", "dmy", "mdy")
+    encoding: str = _hint("Text encoding, such as cp1251")
+    sheet: str = _hint("Worksheet of an xlsx file")

@@ -5,7 +5,10 @@ import re
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
-from .sheet import Cell
+import numpy as np
+
+from ...arrays import Array
+from .cells import Cell, distinct, each, letters
 
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")  # 1,234: a thousand, or one and a bit
@@ -19,16 +22,38 @@ _SEXAGESIMAL = re.compile(
     r"([-+]?)(\d+)[°º ]\s*([\d.,]+)"
     r"(?:['\u2019\u2032 ]\s*([\d.,]+))?\s*['\"\u2019\u201d\u2032\u2033]*"
 )
+_SHAPE = np.frombuffer(bytes.maketrans(b"23456789", b"11111111"), np.uint8)
+_POINT = np.frombuffer(bytes.maketrans(b",", b"."), np.uint8)
+
+
+class Ambiguous(ValueError):
+    """A cell that can be read in two ways. It is never skipped: a flag must settle it."""
 
 
 class Numerals:
     """Reads one column. Clear numbers, here or in `others`, say what one like 1,234 means."""
 
-    def __init__(
-        self, cells: Sequence[Cell], others: Iterable[Cell], delimiter: str, decimal: str
-    ) -> None:
+    def __init__(self, cells: Array, others: Sequence[Array], delimiter: str, decimal: str) -> None:
         self._cells, self._others = cells, others
         self._delimiter, self._decimal = delimiter, decimal
+
+    def plain(self) -> Array:
+        """All at once, the cells that are numbers with at most a decimal mark; NaN for the rest."""
+        if self._cells.dtype.kind == "f":
+            return self._cells.copy()
+        values = np.full(len(self._cells), np.nan)
+        if self._cells.dtype.kind == "S":
+            shapes, which = _shapes(self._cells)
+            easy = np.array([self.is_plain(str(shape)) for shape in shapes], bool)[which]
+            with np.errstate(over="ignore"):
+                values[easy] = _translated(self._cells[easy], _POINT).astype(float)
+        return values
+
+    def is_plain(self, text: str) -> bool:
+        """Whether text is a number with at most a decimal mark."""
+        if match := _EITHER.fullmatch(text):
+            return self._meanings.get(match[1]) == "."
+        return bool(_PLAIN.fullmatch(text.replace(",", ".")))
 
     def number(self, cell: Cell) -> float:
         """A finite number."""
@@ -57,28 +82,30 @@ class Numerals:
             minutes, seconds = (
                 float((part or "0").replace(",", ".")) for part in match.groups()[2:]
             )
+            if minutes >= 60 or seconds > 60:  # programs round 59.99 seconds up
+                raise ValueError(f"{cell!r} has impossible minutes or seconds")
             value = (int(match[2]) + minutes / 60 + seconds / 3600) * (-1 if match[1] == "-" else 1)
         else:
             text = text.rstrip("° ")
             value = self.number(float(text.replace(",", ".")) if _EITHER.fullmatch(text) else text)
-        letters = [
-            letter for letter in cell.upper()[:1] + cell.upper()[-1:] if letter in hemispheres
-        ]
-        if letters and (value < 0 or len(letters) > 1):
+        sides = [side for side in cell.upper()[:1] + cell.upper()[-1:] if side in hemispheres]
+        if sides and (value < 0 or len(sides) > 1):
             raise ValueError(f"{cell!r} gives its hemisphere twice")
-        return -value if hemispheres[1] in letters else value
+        return -value if hemispheres[1] in sides else value
 
     @cached_property
     def _meanings(self) -> dict[str, str]:
         """For each mark whose use can be told: "." for decimals, or nothing for thousands."""
         named = {"point": {"."}, "comma": {","}}.get(self._decimal)
-        if len(marks := named or _decimal_marks(self._cells)) == 1:
+        shapes, _ = _shapes(self._cells)
+        if len(marks := named or _decimal_marks(shapes)) == 1:
             return {mark: "." * (mark in marks) for mark in ".,"}
         if marks:
             return {}
         # 980 beside 1.010 looks like thousands; a column of only 1.010 and 2.345 like decimals.
-        mixed = any(str(cell).lstrip("+-").isdecimal() for cell in self._cells)
-        if len(marks := _decimal_marks(self._others)) == 1:
+        mixed = any(str(cell).lstrip("+-").isdecimal() for cell in shapes)
+        others = (shape for column in self._others for shape in _shapes(column)[0])
+        if len(marks := _decimal_marks(others)) == 1:
             return {mark: "." * (mark in marks) for mark in ".," if mixed or mark in marks}
         if self._delimiter in (",", " "):
             return {".": "."}
@@ -89,7 +116,7 @@ class Numerals:
         if match := _EITHER.fullmatch(text):
             mark = match[1]
             if mark not in self._meanings:
-                raise ValueError(
+                raise Ambiguous(
                     f"the {mark!r} in {cell!r} may mark decimals or thousands; "
                     "say which with --decimal point or --decimal comma"
                 )
@@ -99,6 +126,18 @@ class Numerals:
         if match := _GROUPED.fullmatch(text):
             return f"{match[1].replace(match[2], '')}.{match[3] or 0}"
         raise ValueError(f"{cell!r} is not a number")
+
+
+def _translated(column: Array, table: Array) -> Array:
+    return table[letters(column)].view(column.dtype).ravel()
+
+
+def _shapes(column: Array) -> tuple[list[Cell], Array]:
+    """One cell for each spelling, where 1 to 9 count as alike; and each row's spelling."""
+    if column.dtype.kind == "f":
+        column = column[:0]
+    first, which = distinct(_translated(column, _SHAPE) if column.dtype.kind == "S" else column)
+    return list(each(column[first])), which
 
 
 def _decimal_marks(cells: Iterable[Cell]) -> set[str]:

@@ -1,207 +1,164 @@
 """`read_crowd`: any supported file to a `Recording`, or an error that says where and why."""
 
+import gzip
+import io
+import re
 import sys
-from contextlib import suppress
-from functools import cache
-from itertools import chain
+import zlib
 
 import numpy as np
 
 from ...arrays import Array
-from ...planning.settings import MAX_COORDINATE
-from ..rates import parse_rate, unit_factor
-from . import doubts
-from .columns import Column, find_columns
+from . import amounts, ids
+from .cells import distinct
+from .clock import read_times
+from .encoding import as_utf8
 from .geojson import read_geojson
 from .hints import Hints
-from .numerals import Numerals
+from .limits import check_users
+from .markup import read_xml
+from .npy import read_npy
+from .positions import read_positions
 from .recording import Recording
-from .sheet import Cell, Sheet, text_of
-from .text import decode, read_text
-from .times import UNIX_SINCE, TimeFormat
-from .xlsx import read_xlsx
+from .sheet import Sheet
+from .text import read_text
+from .times import TimeFormat
+from .xlsx import read_xlsx, unzip_kml
 
 MAX_BYTES = 64 * 2**20
-_NO_VALUE = ("", "na", "n/a", "#n/a", "nan", "null")
+_FOREIGN = {
+    rb"\xd0\xcf\x11\xe0": "an old or encrypted Excel file; save it as plain xlsx or CSV",
+    rb"BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!\x1a": "packed, not by gzip; unpack it",
+    rb"\x1f\x8b|(?s:.{257})ustar[ \0]": "an archive inside an archive, or a tar; unpack it",
+    rb"PAR1\x15|ARROW1\0": "Parquet or Arrow; export it as CSV",
+    rb"SQLite format 3\0": "a GeoPackage or another SQLite database; export it as CSV or GeoJSON",
+    rb"\0\0\x27\x0a": "a shapefile; export it as GeoJSON",
+    rb"II[*+]\0|MM\0[*+]": "a TIFF; export its cells as CSV, with a population column",
+    rb"\x89HDF|MATLAB \d": "HDF5 or MATLAB data; export it as CSV",
+    rb"\x80[\x02-\x05]": "a pickle, which is never loaded; export it as CSV",
+    rb"\x89MCAP|#ROSBAG": "a ROS bag; play it to the placement node",
+    rb"\s*\$G[A-Z]{4},": "an NMEA log; convert it to GPX",
+    rb"%PDF-": "a PDF; export its table as CSV",
+}
 
 
 def read_crowd(path: str, hints: Hints | None = None) -> Recording:
     """Read a file, or standard input for `-`. The contents decide the format, not the name."""
     hints, name = hints or Hints(), "standard input" if path == "-" else path
     try:
-        with open(sys.stdin.fileno() if path == "-" else path, "rb", closefd=path != "-") as file:
-            data = file.read(MAX_BYTES + 1)
-        return _interpret(_sheet(data, hints), hints)
+        return _interpret(_sheet(path, hints), hints)
     except OSError as error:
-        raise ValueError(f"{name}: {error.strerror}") from None
+        cause = error.strerror
     except ValueError as error:
-        raise ValueError(f"{name}: {error}") from None
+        cause = str(error)
+    except MemoryError:
+        cause = "there is not enough memory to read it"
+    raise ValueError(f"{name}: {cause}")
 
 
-def _sheet(data: bytes, hints: Hints) -> Sheet:
+def _unpacked(path: str) -> bytes:
+    with open(sys.stdin.fileno() if path == "-" else path, "rb", closefd=path != "-") as file:
+        data, size = file.read(MAX_BYTES + 1), "is"
+    if len(data) <= MAX_BYTES and data.startswith(b"\x1f\x8b"):
+        try:
+            data, size = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_BYTES + 1), "unpacks to"
+        except (OSError, EOFError, zlib.error) as error:
+            raise ValueError(f"its gzip packing is damaged: {error}") from None
+    if len(data) <= MAX_BYTES and data.startswith(b"PK\x03\x04"):
+        data, size = unzip_kml(data, MAX_BYTES + 1) or data, "unpacks to"
     if len(data) > MAX_BYTES:
-        raise ValueError(f"it is larger than the limit of {MAX_BYTES >> 20} MiB")
+        raise ValueError(f"it {size} more than the limit of {MAX_BYTES >> 20} MiB")
+    return data
+
+
+def _sheet(path: str, hints: Hints) -> Sheet:
+    data = _unpacked(path)
     if data.startswith(b"PK\x03\x04"):
         return read_xlsx(data, hints)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise ValueError("it is an old or encrypted Excel file; save it as plain xlsx or CSV")
-    text, notes = decode(data, hints.encoding)
-    if not text.strip():
+    if data.startswith(b"\x93NUMPY"):
+        return read_npy(data, hints)
+    for mark, what in _FOREIGN.items():
+        if re.match(mark, data):
+            raise ValueError(f"it is {what}")
+    declared = re.match(rb"<\?xml[^>]{0,99}encoding=.(?i:(?!utf)([\w-]+))", data)
+    data, notes = as_utf8(data, hints.encoding or (declared[1].decode() if declared else ""))
+    if not data or data.isspace():
         raise ValueError("it is empty")
-    sheet = read_geojson(text) if text.lstrip().startswith(("{", "[{")) else read_text(text, hints)
+    if re.match(rb"\s*(\{|\[\s*[\[{])", data):
+        sheet = read_geojson(data, hints)
+    elif re.match(rb"\s*<([?!]|[\w:-]+[\s>]*[\s<])", data):
+        sheet = read_xml(data, hints)
+    else:
+        sheet = read_text(data, hints)
     sheet.notes += notes
     return sheet
 
 
 def _interpret(sheet: Sheet, hints: Hints) -> Recording:
-    columns = find_columns(sheet.header, hints)
-    pair = ("lat", "lon") if "lat" in columns else ("x", "y")
-    if "time" in columns:
-        _drop_rows_without_a_fix(sheet, [columns[role].place for role in pair])
-    if not sheet.rows:
+    if not len(sheet.numbers):
         raise ValueError("it has a header but no users")
-    cells = {role: sheet.column(column.place) for role, column in columns.items()}
-
-    def numerals(role: str) -> Numerals:
-        others = chain(*(cells[other] for other in (*pair, "rate") if other in cells))
-        return Numerals(cells.get(role, []), others, sheet.delimiter, hints.decimal)
-
-    coordinates = np.array(
-        [_coordinate(sheet, role, columns[role], cells[role], numerals(role)) for role in pair]
+    if not {"time", "count", "rate"} & set(sheet.columns):  # so all are users, at one moment
+        check_users(len(distinct(sheet.cells["id"])[0] if "id" in sheet.cells else sheet.numbers))
+    positions = read_positions(sheet, hints)
+    labels, user = ids.read_ids(sheet) if "id" in sheet.cells else (None, positions.rows)
+    times, time_format = None, TimeFormat(sheet.numerals("time", hints.decimal))
+    if "time" in sheet.cells:
+        times, time_format = read_times(sheet, user, hints)
+    order = _by_user_and_time(user, times)
+    user = user[order]
+    recording = Recording(
+        labels=labels,
+        user=user,
+        coordinates=positions.coordinates.take(order, axis=1),
+        in_degrees=positions.in_degrees,
+        projected=positions.projected,
+        rates=np.full(len(user), np.nan),
+        priority=np.zeros(len(user), np.int64),
+        times=None if times is None else times[order],
+        time_format=time_format,
+        notes=sheet.notes,
     )
-    if "x" in columns and not (columns["x"].factor or hints.x_column):
-        doubts.refuse_hidden_degrees(coordinates, columns["x"].name, columns["y"].name)
+    if labels is not None:
+        ids.check_tracks(sheet, recording, order, hints)
+    _add_amounts(sheet, recording, order, hints)
+    recording.remarks.append(_columns_remark(sheet))
+    return recording
 
-    count = len(sheet.rows)
-    user: Array = np.arange(count)
-    rates: Array = np.full(count, np.nan)
-    names, times = None, None
-    if "id" in columns:
-        names, user = _users(sheet, cells["id"])
+
+def _by_user_and_time(user: Array, times: Array | None) -> Array:
+    order = user.argsort(kind="stable")
+    if times is not None and ((np.diff(times[order]) < 0) & (np.diff(user[order]) == 0)).any():
+        return np.lexsort((times, user))
+    return order
+
+
+def _add_amounts(sheet: Sheet, recording: Recording, order: Array, hints: Hints) -> None:
+    """A column that turns out not to hold what its name says loses its role."""
+    user, columns = recording.user, sheet.columns
     if "rate" in columns:
-        rates = _rates(sheet, columns["rate"], cells["rate"], numerals("rate"), hints)
-    time_format = TimeFormat(numerals("time"), date_order=hints.date_order)
-    if "time" in columns:
-        times = _times(sheet, columns["time"], cells["time"], cells.get("date"), time_format)
-        if time_format.kind == "time of day":
-            doubts.refuse_midnight(sheet, user, times)
-    doubts.refuse_doubles(sheet, user, times, coordinates)
+        recording.rates = amounts.carry_forward(amounts.read_rates(sheet, hints)[order], user)
+    if "priority" in columns:
+        if (priority := amounts.read_priorities(sheet, hints)) is None:
+            del columns["priority"]
+        else:
+            priority = amounts.carry_forward(priority[order], user)
+            recording.priority = np.nan_to_num(priority).astype(np.int64)
+    if "count" in columns:
+        moving = ((np.diff(user) == 0) & np.diff(recording.coordinates).any(axis=0)).any()
+        if moving and not hints.count_column:  # a phone's count is of messages or satellites
+            sheet.notes.append(
+                f"took each track as one user; if {columns.pop('count').name!r} counts "
+                "its users, choose it with --count-column"
+            )
+        elif (counts := amounts.read_counts(sheet, hints)) is None:
+            del columns["count"]
+        else:
+            recording.counts = counts[order]
 
-    order = np.lexsort((np.zeros(count) if times is None else times, user))
-    return Recording(
-        names,
-        user[order],
-        coordinates[:, order],
-        "lat" in columns,
-        _carry_forward(rates[order], user[order]),
-        None if times is None else times[order],
-        time_format,
-        [_columns_note(sheet, columns), *sheet.notes],
-    )
 
-
-def _columns_note(sheet: Sheet, columns: dict[str, Column]) -> str:
+def _columns_remark(sheet: Sheet) -> str:
+    columns = {role: column for role, column in sheet.columns.items() if role != "other id"}
     used = ", ".join(f"{column.name!r} as {role}" for role, column in columns.items())
     taken = {column.name for column in columns.values()} | {""}
     unused = ", ".join(repr(name) for name in sheet.header if name not in taken)
     return f"read {used}" + (f"; not {unused}" if unused else "")
-
-
-def _drop_rows_without_a_fix(sheet: Sheet, places: list[int]) -> None:
-    """A logger writes the time even when it has no position."""
-    rows = zip(sheet.rows, *map(sheet.column, places), strict=True)
-    kept = [row for row, first, second in rows if first != "" or second != ""]
-    if dropped := len(sheet.rows) - len(kept):
-        sheet.rows = kept
-        sheet.notes.append(f"skipped {dropped:,} with no position")
-
-
-def _coordinate(
-    sheet: Sheet, role: str, column: Column, cells: list[Cell], numerals: Numerals
-) -> Array:
-    hemispheres = {"lat": "NS", "lon": "EW"}.get(role, "")
-    if hemispheres:
-        cells = _with_hemispheres(sheet, column, cells, hemispheres)
-
-    def parse(cell: Cell) -> float:
-        if role in ("x", "y"):
-            return numerals.metres(cell) if column.factor in (None, 1) else numerals.number(cell)
-        return numerals.degrees(cell, hemispheres)
-
-    values = np.array(sheet.convert(cells, column.name, parse)) * (column.factor or 1.0)
-    low, high = {"lat": (-90, 90), "lon": (-180, 360)}.get(role, (-MAX_COORDINATE, MAX_COORDINATE))
-    if (wrong := (values < low) | (values > high)).any():
-        row = int(wrong.argmax())
-        name = {"lat": "latitude", "lon": "longitude"}.get(role, role)
-        cause = f"{name} {text_of(cells[row])} is out of range ({low:g} to {high:g})"
-        if role in ("lat", "lon") and abs(values[row]) > 1000:
-            cause += "; these are not degrees. Convert them to decimal degrees (EPSG:4326)"
-            if abs(values[row]) > 18000 and sheet.noun != "feature":  # below, it may be ddmm.mmm
-                cause += ", or if they are metres, use --x-column and --y-column"
-        raise sheet.error(row, cause)
-    return values
-
-
-def _with_hemispheres(sheet: Sheet, column: Column, cells: list[Cell], letters: str) -> list[Cell]:
-    """GPS loggers give the hemisphere a column of its own."""
-    beside = [str(cell).upper() for cell in sheet.column(column.place + 1)]
-    if not any(beside) or not set(beside) <= {*letters, ""}:
-        return cells
-    if "" in beside:
-        raise sheet.error(beside.index(""), f"the hemisphere after {column.name!r} is missing")
-    sheet.notes.append(f"took the hemisphere from the column after {column.name!r}")
-    return [f"{text_of(cell)} {letter}" for cell, letter in zip(cells, beside, strict=True)]
-
-
-def _rates(
-    sheet: Sheet, column: Column, cells: list[Cell], numerals: Numerals, hints: Hints
-) -> Array:
-    factor = unit_factor(hints.rate_unit) if hints.rate_unit else column.factor
-    if hints.rate_unit and not factor:
-        raise ValueError(f"--rate-unit {hints.rate_unit!r} is not a unit such as kbps or Mbit/s")
-    if factor is None:
-        bare = []
-        for cell in set(cells):
-            with suppress(ValueError):
-                bare.append(numerals.number(cell))
-        # Only bit/s are ever written this large.
-        if max(bare, default=0) >= 1e5 and min(filter(None, bare)) >= 1e3:
-            factor = 1.0
-
-    @cache
-    def parse(cell: Cell) -> float:
-        text = numerals.respelt(cell) if isinstance(cell, str) else repr(cell)
-        return np.nan if text.lower() in _NO_VALUE else parse_rate(text, factor)
-
-    return np.array(sheet.convert(cells, column.name, parse))
-
-
-def _times(
-    sheet: Sheet, column: Column, cells: list[Cell], dates: list[Cell] | None, form: TimeFormat
-) -> Array:
-    clock = ":" in str(cells[0])[:3]
-    if dates and clock:
-        days = (text_of(date).removesuffix(" 00:00:00") for date in dates)  # as xlsx gives them
-        cells = [f"{day} {time}" for day, time in zip(days, cells, strict=True)]
-    form.factor = column.factor
-    form.learn_date_order(cells)
-    times = np.array(sheet.convert(cells, column.name, cache(form.read)))
-    if dates and not clock and len(set(dates)) > 1 and times.min() < UNIX_SINCE:
-        raise ValueError(
-            f"the dates differ, so column {column.name!r} must hold times like 23:59:50"
-        )
-    return times
-
-
-def _users(sheet: Sheet, cells: list[Cell]) -> tuple[list[str], Array]:
-    ids = [text_of(cell) for cell in cells]
-    doubts.refuse_false_ids(sheet, ids)
-    numbers: dict[str, int] = {}
-    user = np.array([numbers.setdefault(name, len(numbers)) for name in ids])
-    return list(numbers), user
-
-
-def _carry_forward(rates: Array, user: Array) -> Array:
-    """A user's rate holds until a later row gives another."""
-    source = ~np.isnan(rates) | (np.diff(user, prepend=-1) != 0)
-    return rates[np.maximum.accumulate(np.where(source, np.arange(len(rates)), 0))]

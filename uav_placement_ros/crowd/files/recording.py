@@ -1,6 +1,6 @@
 """A crowd as a file holds it: one instant, or tracks through time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -8,6 +8,8 @@ import numpy as np
 from ...arrays import Array
 from ...geodesy import Site, middle_of
 from ...site import SiteSettings
+from .cells import each
+from .limits import check_users
 from .times import TimeFormat
 
 
@@ -15,25 +17,47 @@ from .times import TimeFormat
 class Recording:
     """Rows sorted by user, then time. Its methods return indices of rows."""
 
-    names: list[str] | None  # each user's id as typed, if the file has ids
-    user: Array  # each row's user, counted from 0 in order of appearance
-    coordinates: Array  # (2, rows): x and y, or latitude and longitude
+    labels: Array | None  # each user's id as typed, if the file has ids: a column of cells
+    user: Array  # each row's user, from 0 in order of appearance; without ids, its row in the file
+    coordinates: Array  # (2, rows): x and y, or WGS84 latitude and longitude
     in_degrees: bool
+    projected: bool  # x and y seem to be a map's, so no site origin is theirs
     rates: Array  # bit/s; NaN where the file gives none
+    priority: Array
     times: Array | None  # s
     time_format: TimeFormat
-    notes: list[str]  # how the file was read
+    notes: list[str]  # what was skipped or is doubtful; none for a clean file
+    remarks: list[str] = field(default_factory=list)  # how the file was read
+    counts: Array | None = None  # how many people each row stands for, if the file says
+
+    @cached_property
+    def names(self) -> list[str] | None:
+        """Each user's id as typed, if the file has ids."""
+        return None if self.labels is None else list(map(str, each(self.labels)))
 
     def site(self, settings: SiteSettings) -> Site | None:
         """The settings' site; without one, a site in the middle of a crowd given in degrees."""
         if self.in_degrees:
             return Site.of(settings, middle_of(*self.coordinates))
-        return Site.if_set(settings)
+        return None if self.projected else Site.if_set(settings)
 
-    def metres(self, settings: SiteSettings) -> Array:
-        """Every row's position in the site frame, as (rows, 2)."""
-        site = self.site(settings)
-        return site.xy(*self.coordinates) if site and self.in_degrees else self.coordinates.T
+    def metres(self, settings: SiteSettings, rows: Array | slice = slice(None)) -> Array:
+        """The position of every row, or of some, in the site frame, as (rows, 2)."""
+        site, coordinates = self.site(settings), self.coordinates[:, rows]
+        return site.xy(*coordinates) if site and self.in_degrees else coordinates.T
+
+    def people(self, rows: Array) -> Array:
+        """Each of these rows once for every person that it stands for."""
+        check_users(len(rows) if self.counts is None else self.counts[rows].sum())
+        return rows if self.counts is None else rows.repeat(self.counts[rows])
+
+    @cached_property
+    def frames(self) -> Array | None:
+        """The times of a file without ids, if its rows are frames and not one for each person."""
+        if self.times is None or self.labels is not None:
+            return None
+        frames = np.unique(self.times)
+        return frames if 1 < len(frames) <= len(self.times) / 2 else None
 
     @cached_property
     def last(self) -> Array:
@@ -49,10 +73,30 @@ class Recording:
     def ends(self) -> Array:
         """When each user counts as gone: as their next row is missed. Never, if nobody has two."""
         assert self.times is not None
+        if (frames := self.frames) is not None:
+            following = np.append(frames, 2 * frames[-1] - frames[-2]) - 1e-6
+            return following[frames.searchsorted(self.times, "right")]
+        return self.times[self.last] + 0.99 * self.steps
+
+    @cached_property
+    def steps(self) -> Array:
+        """The time between each user's rows, or the usual time if that is longer."""
+        assert self.times is not None
         steps = np.diff(self.times)[np.diff(self.user) == 0]
         usual = np.median(steps[steps > 0]) if (steps > 0).any() else np.inf
         own = (self.times[self.last] - self.times[self.first]) / (self.last - self.first).clip(1)
-        return self.times[self.last] + 0.99 * np.maximum(own, usual)
+        return np.maximum(own, usual)
+
+    @property
+    def most_people(self) -> int:
+        """The most who are present at one time."""
+        assert self.times is not None
+        counts = np.ones(len(self.user), int) if self.counts is None else self.counts
+        changes = np.diff(counts, prepend=0)
+        changes[self.first] = counts[self.first]
+        changes = np.concatenate([changes, -counts[self.last]])
+        order = np.lexsort((changes, np.concatenate([self.times, self.ends])))
+        return int(changes[order].cumsum().max())
 
     def at(self, time: float) -> Array:
         """The latest row of each user whose track has begun and not ended."""

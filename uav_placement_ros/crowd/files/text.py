@@ -1,71 +1,73 @@
-"""Delimited text: its encoding, its header and its separator."""
+"""Delimited text: its header, its separator and its rows."""
 
-import codecs
 import csv
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from statistics import median_low
 
-from .columns import coordinate_roles, no_coordinates, numbered_coordinates
+from .clean import read_clean
+from .columns import find_columns, numbered_coordinates, numbered_header, with_units
+from .header import is_header, looks_like_data, why_no_header, wkt_header
 from .hints import Hints
-from .sheet import Cell, Row, RowError, Sheet, numbered_header
+from .limits import MAX_ROWS, check_rows, progress
+from .sheet import Flaw, Row, RowError, Sheet, collect
 
-_BOMS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF8: "utf-8",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 _COMMENT = re.compile(r"\s*(#+|//|%)")
-_NUMERIC = re.compile(r"[-+\u2212]?[.,]?\d")
 # Between spaces, these stay in one piece: "a b", X (m), a date with its time, 500 kbps.
 _WORD = re.compile(
     r'"([^"]*)"|(\d[\d/.-]{7,9} \d\d?:\S+(?: [AP]M\b)?'
     r"|\S+(?: +[(\[][^)\]]*[)\]]|(?<=\d) [kKMG]?(?:bps|bit/s)\b)?)"
 )
 _HEADER_ROWS = 1000  # a header is looked for this far down
+_MAX_LINE = 2**20  # bytes; each word of a line becomes an object
+_Cells = tuple[int, str, list[str]]  # a row's first line, by number and as text; and its cells
 
 
-def decode(data: bytes, encoding: str) -> tuple[str, list[str]]:
-    """The text, and a note if its code page had to be assumed."""
-    marked = next((name for bom, name in _BOMS.items() if data.startswith(bom)), "")
-    even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
-    if not marked and max(even, odd) > min(len(data), 400) / 4:
-        marked = "utf-16-le" if odd > even else "utf-16-be"
-    known, notes = encoding or marked, []
-    try:
-        try:
-            text = data.decode(known or "utf-8")
-        except UnicodeDecodeError:
-            if known:
-                raise
-            text = data.decode("cp1252")
-            notes.append("not UTF-8, so read as Windows-1252; if names look wrong, use --encoding")
-    except LookupError:
-        raise ValueError(f"there is no encoding {encoding!r}") from None
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise RowError(line, f"not {known or 'UTF-8'} text; name it with --encoding") from None
-    if "\0" in text:
-        raise ValueError("it is not text, xlsx or GeoJSON")
-    return text.replace("\ufeff", "").rstrip("\x1a"), notes
+def read_text(data: bytes, hints: Hints) -> Sheet:
+    """The table in UTF-8 text whose lines end in a line feed."""
+    total = data.count(b"\n") + 1
+    if total > MAX_ROWS:  # empty lines are no rows, but a file of little else takes long too
+        check_rows(max(total - data.count(b"\n\n") - _HEADER_ROWS, total // 3))
+    head = list(islice(_lines(data), _HEADER_ROWS))
+    start, header, delimiter, wkt = _layout(head, hints)
+    as_typed = header
+    below = _split(_uncommented(head[start]), delimiter) if start < len(head) else []
+    if wkt is None and (named := with_units(header, below, hints)):
+        start, header = start + 1, named
+    elif delimiter != "," and head[start - 1][0] == '"':  # R's row names have no heading
+        rows = [line for line in head[start:] if line.strip() and not _COMMENT.match(line)]
+        if all(len(_split(r, delimiter)) == len(header) + 1 and r[0] == '"' for r in rows):
+            header = ["", *header]
+    columns = find_columns(header, hints, wkt)
+
+    def forgiving(lines: Iterable[str], count: int = -1) -> Sheet:
+        rows = islice(
+            _rows(islice(lines, start, None), start, delimiter), None if count < 0 else count
+        )
+        sheet = collect(header, columns, _users(rows, as_typed, len(header), delimiter))
+        sheet.delimiter = delimiter
+        return sheet
+
+    if total > 2 * _HEADER_ROWS:
+        offset = sum(len(line.encode()) for line in head[:start])
+        sample = forgiving(_lines(data), _HEADER_ROWS)
+        if sheet := read_clean(data, offset, start, sample, hints):
+            return sheet
+    return forgiving(progress(_lines(data), total, "Reading"))
 
 
-def read_text(text: str, hints: Hints) -> Sheet:
-    """The table in a text file."""
-    lines = io.StringIO(text, newline=None).readlines()
-    start, header, delimiter = _find_header(lines[:_HEADER_ROWS], hints)
-    rows = [row for row in _rows(lines, start, delimiter) if any(row[1]) and row[1] != header]
-    rows = _without_comments(rows, lines, len(header))
-    named = (len(cells) == len(header) + 1 and lines[n - 1][0] == '"' for n, cells in rows)
-    if delimiter != "," and lines[start - 1][0] == '"' and all(named):  # R's row names
-        header = ["", *header]
-    for number, cells in rows:
-        if any(cells[len(header) :]) or (delimiter == " " and len(cells) < len(header)):
-            raise RowError(number, f"{len(cells)} values under a header of {len(header)}")
-    return Sheet(header, rows, delimiter=delimiter)
+def _lines(data: bytes) -> Iterator[str]:
+    for number, line in enumerate(io.BytesIO(data), 1):
+        if len(line) > _MAX_LINE:
+            raise RowError(number, f"it is longer than the limit of {_MAX_LINE >> 20} MiB")
+        yield line.decode()
+
+
+def _uncommented(line: str) -> str:
+    return line[comment.end() :] if (comment := _COMMENT.match(line)) else line
 
 
 def _split(line: str, delimiter: str) -> list[str]:
@@ -75,11 +77,23 @@ def _split(line: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
-def _looks_like_data(cells: Sequence[Cell]) -> bool:
-    return sum(bool(_NUMERIC.match(str(cell))) for cell in cells) >= 2
+def _layout(lines: list[str], hints: Hints) -> tuple[int, list[str], str, int | None]:
+    """As `_find_header`, with the place of the WKT column if that holds the positions."""
+    lines = [line[:10_000] for line in lines]
+    if found := _find_header(lines, hints):
+        return *found, None
+    tables = {
+        mark: [[] if _COMMENT.match(line) else _split(line, mark) for line in lines]
+        for mark in _DELIMITERS
+    }
+    split = [m for m in _DELIMITERS if median_low([len(r) for r in tables[m] if r] or [0]) > 1]
+    for mark in (*split, "\t"):  # the last is for a single column
+        if geometries := wkt_header(tables[mark], hints):
+            return *geometries[:2], mark, geometries[2]
+    raise why_no_header(tables[split[0] if split else ","], hints)
 
 
-def _find_header(lines: list[str], hints: Hints) -> tuple[int, list[str], str]:
+def _find_header(lines: list[str], hints: Hints) -> tuple[int, list[str], str] | None:
     """The index of the line after the header, the header's cells, and the rows' separator."""
     if places := numbered_coordinates(hints):
         return _header_by_number(lines, places)
@@ -87,10 +101,8 @@ def _find_header(lines: list[str], hints: Hints) -> tuple[int, list[str], str]:
     candidates: list[tuple[bool, int, list[str], str]] = []
     for index, line in enumerate(lines):
         comment = _COMMENT.match(line)
-        splits = {
-            mark: _split(line[comment.end() if comment else 0 :], mark) for mark in _DELIMITERS
-        }
-        if mark := next((m for m in _DELIMITERS if coordinate_roles(splits[m], hints)), ""):
+        splits = {mark: _split(_uncommented(line), mark) for mark in _DELIMITERS}
+        if mark := next((m for m in _DELIMITERS if is_header(splits[m], hints)), ""):
             # A lone # before a separator is the name of a column.
             named = comment and mark != " " and _split(line, mark)[0] == comment[1]
             header = _split(line, mark) if named else splits[mark]
@@ -100,13 +112,11 @@ def _find_header(lines: list[str], hints: Hints) -> tuple[int, list[str], str]:
                 (len(header) == len(splits[mark]), mark == own, plain, start, header, mark)
                 for plain, start, header, own in candidates
                 for mark in ([own] if plain else _DELIMITERS)
-                if _looks_like_data(splits[mark])
+                if looks_like_data(splits[mark])
             ]
             if fits:
                 return max(fits, key=lambda fit: fit[:4])[3:]
-    if not candidates:
-        raise no_coordinates(hints)
-    return max(candidates)[1:]
+    return max(candidates)[1:] if candidates else None
 
 
 def _header_by_number(lines: list[str], places: list[int]) -> tuple[int, list[str], str]:
@@ -118,45 +128,60 @@ def _header_by_number(lines: list[str], places: list[int]) -> tuple[int, list[st
             chosen = [cells[place] for place in places if 0 <= place < len(cells)]
             if not index and cells[:3] == ["", "0", "1"]:  # the header that pandas makes up
                 return 1, numbered_header(len(cells)), mark
-            if _looks_like_data(chosen) and not _COMMENT.match(line):
-                above = _split(_COMMENT.sub("", lines[index - 1], 1), mark) if index else []
-                if _looks_like_data(above) or len(above) != len(cells):
+            if looks_like_data(chosen) and not _COMMENT.match(line):
+                above = _split(_uncommented(lines[index - 1]), mark) if index else []
+                if looks_like_data(above) or len(above) != len(cells):
                     above = numbered_header(len(cells))
                 return index, above, mark
     raise ValueError(f"no row has numbers in columns {places[0] + 1} and {places[1] + 1}")
 
 
-def _rows(lines: list[str], start: int, delimiter: str) -> Iterator[Row]:
+def _rows(lines: Iterable[str], start: int, delimiter: str) -> Iterator[_Cells]:
     """Each row with the line on which it starts; a quoted cell may span several."""
     number = start + 1
     if delimiter == " ":
-        yield from enumerate((_split(line, " ") for line in lines[start:]), number)
+        yield from ((n, line, _split(line, " ")) for n, line in enumerate(lines, number))
         return
-    # A stray quote in a comment must not swallow the rows after it.
-    body = (line.replace('"', "") if _COMMENT.match(line) else line for line in lines[start:])
-    reader = csv.reader(body, delimiter=delimiter, skipinitialspace=True)
+    taken: list[str] = []
+
+    def feed() -> Iterator[str]:
+        for line in lines:
+            taken.append(line)
+            # A stray quote in a comment must not swallow the rows after it.
+            yield line.replace('"', "") if '"' in line and _COMMENT.match(line) else line
+        if len(taken) > 1:
+            raise csv.Error("a quote is never closed")
+
     try:
-        for cells in reader:
-            if start + reader.line_num == len(lines) > number and "\n" in cells[-1][-1:]:
-                raise csv.Error("a quote is never closed")
-            yield number, [cell.strip() for cell in cells]
-            number = start + reader.line_num + 1
+        for cells in csv.reader(feed(), delimiter=delimiter, skipinitialspace=True):
+            yield number, taken[0], list(map(str.strip, cells))
+            number += len(taken)
+            taken.clear()
     except csv.Error as error:
         raise RowError(number, str(error)) from None
 
 
-def _without_comments(rows: list[Row], lines: list[str], width: int) -> list[Row]:
-    plain, tagged = [], []
-    for row in rows:
-        line = lines[row[0] - 1]
+def _users(rows: Iterable[_Cells], header: list[str], width: int, delimiter: str) -> Iterator[Row]:
+    """Without empty rows, comments and repeats of the header. Ids may all start with #."""
+    plain, tagged = False, None
+    for number, line, cells in rows:
+        if not any(cells) or cells == header:
+            continue
         if not _COMMENT.match(line):
-            plain.append(row)
-        elif re.match(r"#\w", line) and len(row[1]) == width and _looks_like_data(row[1][1:]):
-            tagged.append(row)
-    if plain and tagged:
-        raise RowError(
-            tagged[0][0],
-            f"{tagged[0][1][0]!r} may be an id or the start of a comment; "
-            "quote an id, or put a space after a comment's #",
-        )
-    return plain or tagged
+            plain = True
+        elif re.match(r"#\w", line) and len(cells) == width and looks_like_data(cells[1:]):
+            tagged = tagged or (number, cells[0])
+        else:
+            continue
+        if plain and tagged:
+            raise RowError(
+                tagged[0],
+                f"{tagged[1]!r} may be an id or the start of a comment; "
+                "quote an id, or put a space after a comment's #",
+            )
+        if len(cells) != width and (
+            any(cells[width:]) or (delimiter == " " and len(cells) < width)
+        ):
+            yield number, Flaw(f"{len(cells)} values under a header of {width}")
+        else:
+            yield number, cells

@@ -3,18 +3,28 @@
 import re
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime, timedelta, timezone, tzinfo
-from functools import lru_cache
 
+import numpy as np
 from dateutil import parser
 
+from ...arrays import Array
+from .cells import Cell, text_of
 from .numerals import Numerals
-from .sheet import Cell
 
-_DAY_AND_MONTH = re.compile(r"(\d\d?)([/.-])(\d\d?)\2(\d{4}|\d\d)\b")
+_DAY_AND_MONTH = re.compile(r"(\d\d?)([/.-])(\d\d?)\2(\d{4}|\d\d)(?![^\W_])")
 _HAS_DATE = re.compile(r"\d{4}[/.-]\d\d?[/.-]\d|\d{8}T|(?=.*\d{4}).*[A-Za-z]{3}")
-_CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?\s*([AP]M)?", re.IGNORECASE)
+_CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:[.,:]\d+)?))?\s*([AP]M)?", re.IGNORECASE)
+DOTTED_CLOCK = re.compile(r"([01]?\d|2[0-3])\.([0-5]\d)\.([0-5]\d)([.,]\d+)?")
+# Loggers keep colons out of their stamps, or put one more before the milliseconds.
+_STAMP = re.compile(
+    r"(\d{1,4}[/.-]\d\d?[/.-]\d{1,4}(?=[-_ T])|(?:19|20)\d\d[01]\d[0-3]\d)[-_ T]?"
+    r"([012]\d|\d(?=[.:]))([-_.:]?)([0-5]\d)\3([0-5]\d)(?:[.,:_](\d+))?(Z|[-+]\d\d:?\d\d)?"
+)
+_YEAR_FIRST = re.compile(r"(\d{4})[/.-]?(\d\d)[/.-]?(\d\d)(?=[ T])")
+_COMPACT = (1.9e13, 2.1e13)  # as numbers, stamps like 20240309140501; as Unix ms, the year 2600
 UNIX_SINCE = 3e8  # s, 1979; a larger number is shown as a date too
 
 
@@ -27,6 +37,15 @@ class TimeFormat:
     date_order: str = ""
     kind: str = ""  # of the column's first time: number, time of day or date
     zone: tzinfo | None = None
+    dotted: bool = False  # 10.09.30 is a time of day
+    frames: bool = False  # the numbers count frames, and stand for seconds
+
+    def is_number(self, cell: Cell) -> bool:
+        """Whether a time is a plain count of seconds or of their parts."""
+        try:
+            return self._parse(cell, self.factor)[0] == "number"
+        except (ValueError, OverflowError):
+            return False
 
     def learn_date_order(self, cells: Sequence[Cell]) -> None:
         """Take the order of day and month from a date that allows only one."""
@@ -67,14 +86,22 @@ class TimeFormat:
             moment = datetime.fromtimestamp(seconds, self.zone or timezone.utc)
             naive = self.kind == "date" and not self.zone
             return (moment.replace(tzinfo=None) if naive else moment).isoformat(" ")
-        return f"{seconds:.10g} s"
+        return f"frame {seconds:.10g}" if self.frames else f"{seconds:.10g} s"
 
     def _parse(self, cell: Cell, factor: float | None) -> tuple[str, float, tzinfo | None]:
+        if not factor and isinstance(cell, float) and _COMPACT[0] < cell < _COMPACT[1]:
+            cell = text_of(cell)
         if isinstance(cell, str):
+            if self.dotted and DOTTED_CLOCK.fullmatch(cell):
+                cell = cell.replace(".", ":", 2)
+            elif not (factor and cell.isdecimal()) and (match := _STAMP.fullmatch(cell)):
+                day, hour, _, minute, second, fraction, zone = match.groups("")
+                cell = f"{day}{'T' if day.isdecimal() else ' '}{hour}:{minute}:{second}"
+                cell += f".{fraction}{zone}" if fraction else zone
             if match := _CLOCK.fullmatch(cell):
                 hours = int(match[1])
                 hours = hours % 12 + 12 * (match[4].upper() == "PM") if match[4] else hours
-                seconds = float((match[3] or "0").replace(",", "."))
+                seconds = float(re.sub("[,:]", ".", match[3] or "0"))
                 return "time of day", hours * 3600 + int(match[2]) * 60 + seconds, None
             if match := _DAY_AND_MONTH.match(cell):
                 if not self.date_order and int(match[1]) != int(match[3]):
@@ -84,22 +111,32 @@ class TimeFormat:
                 return _date(cell, self.date_order == "dmy")
             if _HAS_DATE.match(cell):
                 return _date(cell, False)
-        number = self.numerals.number(cell)
-        # Unix time in ms, µs or ns is far past any date in seconds.
-        while factor is None and abs(number) >= 1e11:
-            number /= 1000
-        return "number", number * (factor or 1.0), None
+        return "number", float(in_seconds(np.array(self.numerals.number(cell)), factor)), None
 
 
-@lru_cache(maxsize=4096)
+def in_seconds(numbers: Array, factor: float | None) -> Array:
+    """Without a unit, Unix time in ms, µs or ns is known by being far past any date in seconds."""
+    while factor is None and (large := np.isfinite(numbers) & (np.abs(numbers) >= 1e11)).any():
+        numbers = np.where(large, numbers / 1000, numbers)
+    return numbers.clip(-1e30, 1e30) * (factor or 1.0)
+
+
 def _date(text: str, day_first: bool) -> tuple[str, float, tzinfo | None]:
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # a zone's name, such as CET, counts as no zone
-            # dateutil reads GMT+1 the POSIX way, as an hour behind.
-            moment = parser.parse(re.sub(r"(GMT|UTC)(?=[-+])", "", text), dayfirst=day_first)
-    except (ValueError, OverflowError):
+        moment = _moment(text, day_first)
+        offset = moment.utcoffset()
+    except (ValueError, ArithmeticError):
         raise ValueError(f"{text!r} is not a date or time") from None
-    offset = moment.utcoffset()
     zone = None if offset is None else timezone(offset)
     return "date", moment.replace(tzinfo=zone or timezone.utc).timestamp(), zone
+
+
+def _moment(text: str, day_first: bool) -> datetime:
+    if match := _YEAR_FIRST.match(text):
+        with suppress(ValueError):  # fifty times quicker, where it works
+            rest = text[match.end() :].replace("Z", "+00:00")
+            return datetime.fromisoformat("-".join(match.groups()) + rest)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # a zone's name, such as CET, counts as no zone
+        # dateutil reads GMT+1 the POSIX way, as an hour behind.
+        return parser.parse(re.sub(r"(GMT|UTC)(?=[-+])", "", text), dayfirst=day_first)
