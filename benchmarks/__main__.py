@@ -8,7 +8,7 @@ import scipy
 
 from uav_placement_ros import Settings, place
 
-from . import speed, steadiness
+from . import reading, speed, steadiness
 
 SEEDS = range(3)
 CROWDS = {"Clustered": "campus", "Uniform": "uniform"}
@@ -55,7 +55,7 @@ def held(ticks: steadiness.Ticks) -> dict[str, float]:
 
 
 def main() -> None:
-    """Takes about five minutes."""
+    """Takes about six minutes."""
     print(f"Python {platform.python_version()}, NumPy {np.__version__}, SciPy {scipy.__version__}")
     table(
         {
@@ -66,6 +66,7 @@ def main() -> None:
     )
     table({name: [speed.growth(kind, seed) for seed in SEEDS] for name, kind in CROWDS.items()})
     hard_crowds()
+    reading.main()
     columns = {"Two crowds": [held(steadiness.two_crowds(seed)) for seed in SEEDS]}
     for name in ("marathon", "concert"):
         columns[name.title()] = [held(steadiness.scenario(name, seed)) for seed in SEEDS]

@@ -36,7 +36,7 @@ def two_crowds(seed: int, ticks: int = 241) -> Iterator[tuple[Array, float]]:
 def scenario(name: str, seed: int, ticks: int = 600) -> Iterator[tuple[Array, Array]]:
     """A mock crowd of 1,000 in the four rate classes, with 3 m of noise."""
     crowd = MockCrowd(CrowdSettings(scenario=name, seed=seed, position_noise=3))
-    return (crowd.at(time)[1:] for time in range(ticks))
+    return (crowd.at(time)[1:3] for time in range(ticks))
 
 
 def measure(ticks: Ticks) -> Steadiness:

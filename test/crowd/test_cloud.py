@@ -70,3 +70,10 @@ def test_a_broken_layout_is_named(change, cause):
 def test_impossible_values_are_refused(bad):
     with pytest.raises(BadInput):
         read_cloud(cloud("f8", **({"x": [0], "y": [0]} | bad)))
+
+
+def test_a_priority_field_that_is_not_whole_costs_nobody_their_position():
+    assert read_cloud(cloud("i1", x=[1], y=[2], priority=[-3])).priority.tolist() == [-3]
+    report = read_cloud(cloud(x=[1], y=[2], priority=[0.5]))
+    assert (report.x.tolist(), report.priority) == ([1], None)
+    assert "priority" in report.warning

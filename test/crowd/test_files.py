@@ -7,21 +7,10 @@ import numpy as np
 import openpyxl
 import pytest
 
-from uav_placement_ros.crowd.files import reader
-from uav_placement_ros.crowd.files.hints import Hints
 from uav_placement_ros.crowd.rates import parse_rate
 
 CLEAN = "id,x,y,rate\nZoë,1.5,-2.25,4e6\n007,1200,0.5,500000\n"
 USERS = (["Zoë", "007"], [[1.5, 1200], [-2.25, 0.5]], [4e6, 5e5])
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, **hints):
-        (tmp_path / "crowd").write_bytes(content.encode() if isinstance(content, str) else content)
-        return reader.read_crowd(str(tmp_path / "crowd"), Hints(**hints))
-
-    return read
 
 
 def users(recording):
@@ -211,30 +200,6 @@ def test_a_date_and_a_time_column_go_together(read):
 def test_what_is_wrong_or_doubtful_is_refused(read, content, cause):
     with pytest.raises(ValueError, match=f"crowd: .*{cause}"):
         read(content)
-
-
-def test_the_size_limit(read, monkeypatch):
-    monkeypatch.setattr(reader, "MAX_BYTES", 2**20)
-    with pytest.raises(ValueError, match="limit of 1 MiB"):
-        read("x,y\n" + "1,2\n" * 2**18)
-
-
-def test_no_damage_to_a_file_gives_anything_but_a_value_error(read):
-    random, outcomes = np.random.default_rng(0), set()
-    samples = [
-        CLEAN,
-        "t;lat;lon\n1.2.2024 10:00;1,5 N;2°3'\n",
-        '{"type":"Point","coordinates":[1,2]}',
-    ]
-    for _ in range(600):
-        text = list(samples[random.integers(3)])
-        for place in random.integers(len(text), size=3):
-            text[place] = random.choice([*',;"#\n\t .-e9:/[{', "", "1e999"])
-        try:
-            outcomes.add(bool(np.isfinite(read("".join(text)).coordinates).all()))
-        except ValueError:
-            outcomes.add("refused")
-    assert outcomes == {True, "refused"}
 
 
 @pytest.mark.parametrize("text", ["4e6", "4M", "4 Mbit/s", "4000 kbps", "0.004G", "Video"])

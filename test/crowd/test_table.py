@@ -96,3 +96,12 @@ def test_names_map_to_ids_for_good():
     assert reports.user_id("001010123456789") == 1010123456789
     assert reports.user_id("alice") == 0x2BD806C97F0E00AF >> 11
     assert reports.user_id(str(2**53)) < 2**53
+
+
+def test_a_priority_stays_with_its_id_but_not_with_the_next_snapshot():
+    for ids, kept in ((np.array([4, 5]), [2, 0]), (None, [0, 0])):
+        users, x = UserTable(), np.zeros(2)
+        users.put_positions(reports.positions(x, x, ids, priority=np.array([2, 0])), 0)
+        assert users.active(0, 10, 1e6).priority.tolist() == [2, 0]
+        users.put_positions(reports.positions(x, x, ids), 1)
+        assert users.active(1, 10, 1e6).priority.tolist() == kept

@@ -44,6 +44,15 @@ def read_counts(sheet: Sheet, hints: Hints) -> Array | None:
     return np.diff(running, prepend=0).astype(np.int64)
 
 
+def unused_counts(sheet: Sheet, role: str, hints: Hints) -> list[str]:
+    """A note if a column that was not taken for a count holds numbers that could be one."""
+    values = sheet.numerals(role, hints.decimal).plain()
+    if not (values > 1).any() or (np.diff(values) == 1).all():  # the latter numbers the rows
+        return []
+    name = sheet.columns[role].name
+    return [f"left out column {name!r}; if it counts users, choose it with --count-column"]
+
+
 def read_priorities(sheet: Sheet, hints: Hints) -> Array | None:
     """NaN where a row gives none. None, with a note, if they are not whole numbers."""
     try:

@@ -46,7 +46,8 @@ def _read_texts(sheet: Sheet, form: TimeFormat) -> Array:
     """A log has a million times but few different hours, and only those are parsed."""
     hours, seconds = _split_hours(_fixed_width(sheet.cells["time"]))
     first, which = distinct(hours)
-    form.learn_date_order(list(each(hours[first])))
+    if not form.dotted or "date" in sheet.cells:
+        form.learn_date_order(list(each(hours[first])))
     starts = np.empty(len(first))
     for index, hour in enumerate(progress(each(hours[first]), len(first), "Times")):
         try:

@@ -35,12 +35,18 @@ _NAMES = {
     "date": "date day",
     "rate": "rate datarate bitrate demand throughput bandwidth gbr guaranteedrate "
     "guaranteeddatarate requiredrate requireddatarate minrate rateclass service",
-    "count": "population pop totalpopulation totalpop poptotal totpop totp populationcount "
-    "popcount inhabitants residents einwohner people persons users ues headcount visitors "
-    "attendees numusers nusers numberofusers usercount uecount numues numpeople npeople "
-    "numberofpeople peoplecount personcount numpersons devicecount count counts",
+    "count": "population pop totp inhabitants residents einwohner people persons users ues "
+    "headcount visitors attendees usercount uecount personcount devicecount groupsize count counts",
     "priority": "priority",
 }
+# Round a count's name, these change nothing: total_pop_2020, number of users.
+_COUNT = re.compile(
+    r"(?:total|tot|numberof|num|n|est|estimated)?(%s)(?:total|count|est|estimate|sum)?(?:\d{4})?"
+    % "|".join(_NAMES["count"].split())
+)
+_MAYBE_COUNT = re.compile(
+    r"(?i)(?<![a-z])pop(?![a-z])|population|people|inhabitants|residents|^(weight|n|num|number)$"
+)
 _WITH_UNIT = re.compile(r"(.+?)\s*[(\[/](.+?)[)\]]?")
 _RATE_UNIT = re.compile(r"(?i)([kmg]?(?:bps|b/s(?:ec)?|bits?[/_ ]?s(?:ec)?)|[kmg]bit)(?![a-z])")
 
@@ -85,6 +91,10 @@ def find_columns(header: Sequence[str], hints: Hints, wkt: int | None = None) ->
     if "date" in found and ("time" not in found or found["date"].place == found["time"].place):
         del found["date"]
     taken = {column.place for column in found.values()}
+    maybe = [p for p, name in enumerate(header) if p not in taken and _MAYBE_COUNT.search(name)]
+    if maybe and "count" not in found and not hints.count_column:
+        found["other count"] = Column(maybe[0], header[maybe[0]], None)
+        taken.add(maybe[0])
     for role in {"lat", "lon"} & set(found):  # GPS loggers give the hemisphere its own column
         if (place := found[role].place + 1) < len(header) and place not in taken:
             found[f"{role} side"] = Column(place, header[place], None)
@@ -175,8 +185,8 @@ def _recognise(name: str, role: str) -> tuple[int | None, float | None]:
     if role == "rate" and (unit := _RATE_UNIT.search(name)):
         return 0, unit_factor(unit[1]) or 0  # whatever else it is called
     squashed = _squash(name)
-    if role == "count":  # a census names its year
-        squashed = re.sub(r"(19|20)\d\d$", "", squashed)
+    if role == "count" and (match := _COUNT.fullmatch(squashed)):
+        squashed = match[1]
     for rank, known in enumerate(names):
         if squashed == known:
             return rank, None

@@ -9,7 +9,7 @@ PROJECTED = (
     "x and y look like a map projection's, whose metres may not be ground metres; "
     "name it, as in --crs EPSG:32632, or say --crs local"
 )
-_OFF_SITE = 20e3  # m; a crowd so far from the origin, and small beside that, is in a national grid
+OFF_SITE = 20e3  # m; a crowd so far from the origin, and small beside that, is in a national grid
 
 
 def spread(xy: Array) -> float:
@@ -54,7 +54,7 @@ def refuse_projected_degrees(xy: Array, system: str, *, named: bool) -> None:
 
 def look_projected(xy: Array) -> bool:
     """Whether metres are too far from their origin to be a site's."""
-    return _offset(xy) > min(MAX_RANGE, max(_OFF_SITE, 5 * spread(xy)))
+    return _offset(xy) > min(MAX_RANGE, max(OFF_SITE, 5 * spread(xy)))
 
 
 def _could_be_degrees(xy: Array) -> bool:

@@ -10,6 +10,9 @@ from .columns import find_columns, is_coordinate
 from .hints import Hints
 from .limits import check_rows, progress
 from .sheet import Flaw, Row, RowError, Sheet, collect
+from .wkt import AREAS, middle
+
+_AREAS = ("Polygon", "MultiPolygon")
 
 
 def read_geojson(data: bytes, hints: Hints) -> Sheet:
@@ -33,7 +36,12 @@ def read_geojson(data: bytes, hints: Hints) -> Sheet:
     names = {n: None for f in features for n, value in _properties(f).items() if value is not None}
     kept = [name for name in names if not is_coordinate(name)]  # the geometry decides
     header = ["longitude", "latitude", *kept]
-    sheet = collect(header, find_columns(header, hints), _rows(features, kept), "feature")
+    columns = find_columns(header, hints)
+    areas = "count" in columns and any(
+        _member(feature, "geometry").get("type") in _AREAS for feature in features
+    )
+    sheet = collect(header, columns, _rows(features, kept, areas), "feature")
+    sheet.notes += [AREAS] * areas
     if not hints.crs:
         sheet.crs = _crs(document, features)
     return sheet
@@ -51,26 +59,29 @@ def _properties(feature: Any) -> dict[str, Any]:
     return own | _member(feature, "properties")
 
 
-def _rows(features: list[Any], names: list[str]) -> Iterator[Row]:
+def _rows(features: list[Any], names: list[str], areas: bool) -> Iterator[Row]:
     for number, feature in enumerate(progress(features, len(features), "Reading"), 1):
         if (properties := _properties(feature)).get("role") == "uav":
             continue
         try:
-            places = _places(feature["geometry"])
-        except (LookupError, TypeError):
+            places = _places(feature["geometry"], areas)
+        except (LookupError, TypeError, ValueError, OverflowError):
             yield number, Flaw("not a Point or MultiPoint with coordinates")
             continue
         for place in places:
             yield number, [_cell(value) for value in (*place, *map(properties.get, names))]
 
 
-def _places(geometry: dict[str, Any] | None) -> list[tuple[Any, Any]]:
+def _places(geometry: dict[str, Any] | None, areas: bool = False) -> list[tuple[Any, Any]]:
     """An empty geometry is one row without a position."""
     positions = []
     if geometry and geometry["type"] == "GeometryCollection":
         return [place for part in geometry["geometries"] or [None] for place in _places(part)]
     if geometry:
         coordinates = geometry["coordinates"]
+        if areas and coordinates and geometry["type"] in _AREAS:
+            parts = [coordinates] if geometry["type"] == "Polygon" else coordinates
+            return [middle([corner for rings in parts for corner in rings[0]])]
         positions = {"Point": [coordinates], "MultiPoint": coordinates}[geometry["type"]]
     return [(at[0], at[1]) if at else (None, None) for at in positions or [None]]
 

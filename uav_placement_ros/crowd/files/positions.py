@@ -15,6 +15,7 @@ from .sheet import RowError, Sheet
 from .wkt import split_points
 
 _AXES = (("longitude", "EW", -180, 360), ("latitude", "NS", -90, 90))
+_ZERO = 1e-4  # some receivers' zero has noise on it
 _NULL_ISLAND = 0.1  # degrees; a crowd this near to 0, 0 is a simulation's, and may stand on it
 
 
@@ -62,22 +63,28 @@ def read_positions(sheet: Sheet, hints: Hints) -> Positions:
 
     xy, rejects = _coordinates(sheet, roles, hints.decimal, planar, system or LOCAL)
     local = planar and system in ("", LOCAL)
-    if not local and (zero := rejects.good & (xy == 0).all(axis=0)).any():
-        others = xy[:, rejects.good & ~zero]
-        if planar or not others.size or np.median(np.abs(others).max(axis=0)) > _NULL_ISLAND:
-            rejects.absent |= zero
+    zero = rejects.good & (np.abs(xy) < _ZERO).all(axis=0)
+    others = np.flatnonzero(rejects.good & ~zero)
+    sample = xy[:, others[:: len(others) // 10_000 + 1]]
 
     projected = False
-    if planar and system != LOCAL and rejects.good.any():
-        sample = xy[:, np.flatnonzero(rejects.good)[:: len(xy[0]) // 10_000 + 1]]
+    if planar and system != LOCAL and sample.size:
         if system:
             doubts.refuse_projected_degrees(sample, system, named=roles[0] == "lon")
         else:
             east, north = (sheet.columns[role] for role in roles)
             if not (east.factor or hints.x_column or geometry):
                 sheet.notes += doubts.hidden_degrees(sample, east.name, north.name)
-            if projected := doubts.look_projected(sample):
+            # Beside a map's metres 0, 0 is no fix; beside any others it is a place.
+            mapped = not zero.any() or (np.abs(sample) > doubts.OFF_SITE).all()
+            if projected := bool(mapped and doubts.look_projected(sample)):
                 sheet.notes.append(doubts.PROJECTED)
+    if planar:
+        rejects.absent |= zero & (projected or not local)
+    elif sample.size:
+        rejects.absent |= zero & (np.median(np.abs(sample).max(axis=0)) > _NULL_ISLAND)
+    else:
+        rejects.absent |= zero & (not xy[:, zero].any())
 
     if system and not local and rejects.good.any():
         good = rejects.good
@@ -170,14 +177,17 @@ def _skip(sheet: Sheet, rejects: _Rejects) -> None:
     if bad and bad >= good:
         share = f" ({bad:,} of {total:,} {sheet.noun}s are bad)" if bad > 1 else ""
         raise ValueError(f"{rejects.first()}{share}")
-    where = f"{sheet.noun} {sheet.numbers[rejects.absent.argmax()]}"
+    lost = rejects.absent
+    if absent and "id" in sheet.cells:  # a row without an id either, as in an empty time step
+        lost = lost & np.array([cell != "" for cell in each(sheet.cells["id"])])
+    where = f"{sheet.noun} {sheet.numbers[(lost if lost.any() else rejects.absent).argmax()]}"
     # A logger writes the time even while it has no fix, so there most rows may lack one.
     if not good or ("time" not in sheet.columns and 3 * good <= total):
         raise ValueError(
             f"{where}: no position, or 0, 0; only {good:,} of {total:,} {sheet.noun}s have one"
         )
-    if absent:
-        sheet.notes.append(f"skipped {absent:,} with no position (empty, or 0, 0), from {where}")
+    if count := lost.sum():
+        sheet.notes.append(f"skipped {count:,} with no position (empty, or 0, 0), from {where}")
     if bad:
         sheet.notes.append(f"skipped {bad:,} with a bad position, from {rejects.first()}")
     sheet.keep(rejects.good)

@@ -38,6 +38,8 @@ _FOREIGN = {
     rb"\x80[\x02-\x05]": "a pickle, which is never loaded; export it as CSV",
     rb"\x89MCAP|#ROSBAG": "a ROS bag; play it to the placement node",
     rb"\s*\$G[A-Z]{4},": "an NMEA log; convert it to GPX",
+    rb"(?i)ncols\s+\d+\s+nrows": "an ASCII raster; export its cells as CSV, with their population",
+    rb"(?i)\s*<(!doctype )?html": "a web page; the download may have failed",
     rb"%PDF-": "a PDF; export its table as CSV",
 }
 
@@ -86,7 +88,7 @@ def _sheet(path: str, hints: Hints) -> Sheet:
         raise ValueError("it is empty")
     if re.match(rb"\s*(\{|\[\s*[\[{])", data):
         sheet = read_geojson(data, hints)
-    elif re.match(rb"\s*<([?!]|[\w:-]+[\s>]*[\s<])", data):
+    elif re.match(rb"\s*<([?!]|[\w:-]+([\s>]*[\s<]|/>))", data):
         sheet = read_xml(data, hints)
     else:
         sheet = read_text(data, hints)
@@ -143,17 +145,18 @@ def _add_amounts(sheet: Sheet, recording: Recording, order: Array, hints: Hints)
         else:
             priority = amounts.carry_forward(priority[order], user)
             recording.priority = np.nan_to_num(priority).astype(np.int64)
+    doubtful = "other count" if "other count" in columns else ""
     if "count" in columns:
         moving = ((np.diff(user) == 0) & np.diff(recording.coordinates).any(axis=0)).any()
         if moving and not hints.count_column:  # a phone's count is of messages or satellites
-            sheet.notes.append(
-                f"took each track as one user; if {columns.pop('count').name!r} counts "
-                "its users, choose it with --count-column"
-            )
+            doubtful = "count"
         elif (counts := amounts.read_counts(sheet, hints)) is None:
             del columns["count"]
         else:
             recording.counts = counts[order]
+    if doubtful:
+        sheet.notes += amounts.unused_counts(sheet, doubtful, hints)
+        del columns[doubtful]
 
 
 def _columns_remark(sheet: Sheet) -> str:
