@@ -84,6 +84,7 @@ def test_loggers_time_stamps(read, early, late):
         (npy(np.array([[1, None]]), allow_pickle=True), "never unpickled"),
         (npy(np.zeros((2, 2, 2))), r"shape \(2, 2, 2\)"),
         (npy(np.zeros((9, 2)))[:-8], "too short"),
+        (PAIRS["npy records"].replace(b"a\0\0\0", b"null"), "damaged text"),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 30 else "file",
 )

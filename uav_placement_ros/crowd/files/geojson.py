@@ -17,7 +17,8 @@ _AREAS = ("Polygon", "MultiPolygon")
 
 def read_geojson(data: bytes, hints: Hints) -> Sheet:
     """One row for each point."""
-    check_rows(data.count(b"["), 2 * MAX_USERS)  # parsing takes twenty times the room
+    check_rows(data.count(b'"Point"'), MAX_USERS)  # first, for parsing takes twenty times the room
+    check_rows(data.count(b"["), 2 * MAX_USERS)
     try:
         document = json.loads(data)
     except json.JSONDecodeError as error:

@@ -8,9 +8,10 @@ from typing import IO
 from xml.etree.ElementTree import Element, ParseError, XMLPullParser
 from xml.parsers import expat
 
+from ...planning.settings import MAX_USERS
 from .columns import find_columns, is_coordinate
 from .hints import Hints
-from .limits import check_users, progress
+from .limits import check_rows, progress
 from .sheet import Flaw, Row, Sheet, collect
 
 _BLOCK = 2**16
@@ -44,7 +45,7 @@ def read_xml(data: bytes, hints: Hints) -> Sheet:
             return collect(header, find_columns(header, hints), _floating_cars(data), "record")
         if root not in ("gpx", "kml"):
             raise ValueError(f"it is XML, but <{root}> is not GPX, KML or SUMO's <fcd-export>")
-        check_users(data.count(b"<wpt") + data.count(b"<Point"))
+        check_rows(sum(map(data.count, (b"<wpt", b"<trkpt", b"<Point", b"<when>"))), MAX_USERS)
         points, notes = _gpx(data) if root == "gpx" else (_kml(data), [])
     except (expat.ExpatError, ParseError, LookupError) as error:
         raise ValueError(f"it is not valid XML: {error}") from None

@@ -58,4 +58,7 @@ def _cells(values: Array, role: str) -> Array:
     if values.dtype.kind == "f" or (values.dtype.kind in "iu" and not role.endswith("id")):
         with np.errstate(all="ignore"):
             return values.astype(float)
-    return pack(values.astype(str).tolist())
+    try:
+        return pack(values.astype(str).tolist())
+    except (SystemError, UnicodeError):  # NumPy does not check its characters
+        raise ValueError(f"its {role} values are damaged text") from None

@@ -52,7 +52,7 @@ class Numerals:
     def is_plain(self, text: str) -> bool:
         """Whether text is a number with at most a decimal mark."""
         if match := _EITHER.fullmatch(text):
-            return self._meanings.get(match[1]) == "."
+            return text.isascii() and self._meanings.get(match[1]) == "."
         return bool(_PLAIN.fullmatch(text.replace(",", ".")))
 
     def number(self, cell: Cell) -> float:

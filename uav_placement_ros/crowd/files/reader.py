@@ -50,9 +50,9 @@ def read_crowd(path: str, hints: Hints | None = None) -> Recording:
     try:
         return _interpret(_sheet(path, hints), hints)
     except OSError as error:
-        cause = error.strerror
+        cause = error.strerror or str(error)
     except ValueError as error:
-        cause = str(error)
+        cause = " ".join(str(error).splitlines())
     except MemoryError:
         cause = "there is not enough memory to read it"
     raise ValueError(f"{name}: {cause}")

@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array
+from ...planning.settings import MAX_USERS
 from .cells import CHUNK, Cell, cell_at, distinct, each, join, pack
 from .columns import Column
-from .limits import check_rows, progress
+from .limits import MAX_ROWS, check_rows, progress
 from .numerals import Ambiguous, Numerals
 
 
@@ -101,13 +102,14 @@ def collect(
     parts: dict[str, list[Array]] = {role: [] for role in columns}
     flaws: dict[int, str] = {}
     numbers, count, rows = [], 0, iter(rows)
+    most = MAX_ROWS if {"id", "time", "count", "rate"} & set(columns) else MAX_USERS
     while chunk := list(islice(rows, CHUNK)):
         numbers.append(np.array([number for number, _ in chunk]))
         table = [() if type(cells) is Flaw else cells for _, cells in chunk]
         flaws |= {i: row.cause for i, (_, row) in enumerate(chunk, count) if type(row) is Flaw}
         for role, (place, _, _) in columns.items():
             parts[role].append(pack([row[place] if place < len(row) else "" for row in table]))
-        check_rows(count := count + len(chunk))
+        check_rows(count := count + len(chunk), most)
         if len(flaws) > max(count / 2, CHUNK):  # it will be refused, so spare the rest
             break
     cells = {role: join(parts.pop(role)) for role in columns}
