@@ -1,5 +1,8 @@
 """What the launch files share."""
 
+import atexit
+import shutil
+import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -7,8 +10,8 @@ from ament_index_python import get_package_share_path
 from launch import LaunchContext
 from launch.actions import DeclareLaunchArgument, SetEnvironmentVariable, Shutdown
 from launch_ros.actions import Node
-from launch_ros.parameter_descriptions import ParameterValue
 
+from .overrides import write_overrides
 from .settings import LOCALHOST_ONLY
 
 PACKAGE = "uav_placement"
@@ -45,23 +48,27 @@ def crowd_arguments() -> list[Any]:
     ]
 
 
+def scratch_folder() -> Path:
+    """A new folder that lasts as long as the launch."""
+    folder = tempfile.mkdtemp(prefix="uav-placement-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return Path(folder)
+
+
 def node(context: LaunchContext, name: str, *, vital: bool = True, **overrides: Any) -> Any:
     """One of the package's nodes. If a vital one ends, the launch ends."""
     given = context.launch_configurations
     if not Path(given["params_file"]).is_file():  # launch_ros would only warn, and fly on defaults
         raise ValueError(f"params_file {given['params_file']} does not exist")
     overrides["use_sim_time"] = given["use_sim_time"] == "true"
-    # As text, a value is never taken for YAML.
-    typed = {
-        k: ParameterValue(v, value_type=str) if isinstance(v, str) else v
-        for k, v in overrides.items()
-    }
+    winning = scratch_folder() / f"{name}.yaml"
+    write_overrides(overrides, Path(given["params_file"]), winning)
     return Node(
         package=PACKAGE,
         executable=name,
         name=name,
         namespace=given["namespace"],
-        parameters=[given["params_file"], typed],
+        parameters=[given["params_file"], winning],
         output="screen",
         on_exit=Shutdown(reason=f"{name} ended") if vital else None,
     )
