@@ -16,13 +16,23 @@ HOME = Geodetic(47.4, 8.5, 500.0)
 
 
 class Wire:
-    """A transport in memory. `deaf` and `mute` cut it towards the pilot and the vehicle."""
+    """A transport in memory. `deaf` and `mute` cut it towards the pilot and the vehicle.
+
+    What the vehicle sends arrives `delay` steps late.
+    """
 
     trouble = ""
 
     def __init__(self):
         self.down, self.up = deque(), deque()
         self.deaf = self.mute = False
+        self.delay, self._late = 0, deque()
+
+    def step(self):
+        self._late.append(list(self.down))
+        self.down.clear()
+        while len(self._late) > self.delay:
+            self.down.extend(self._late.popleft())
 
     def read(self):
         if self.deaf:
@@ -54,6 +64,7 @@ class Rig:
         self.vehicle.step(PERIOD)
         self.path.append(self.vehicle.position)
         if bridge:
+            self.wire.step()
             if self.target is not None:
                 self.pilot.set_target(np.array(self.target, float), "map", self.now)
             self.pilot.step(self.now)

@@ -13,6 +13,7 @@ from diagnostic_msgs.msg import DiagnosticArray
 from rcl_interfaces.srv import SetParametersAtomically
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter
+from std_srvs.srv import SetBool
 
 from uav_placement_ros.nodes.settings import LOCALHOST_ONLY
 
@@ -125,6 +126,9 @@ class World:
         answered = self.until(lambda: [future for future in futures if future.done()])
         self.node.destroy_timer(again)
         return answered[0].result()
+
+    def enable(self, on):
+        return self.call(SetBool, "/flight_bridge/enable", SetBool.Request(data=on))
 
     def set(self, node, **values):
         changes = [

@@ -7,7 +7,7 @@ import sys
 import pytest
 from geometry_msgs.msg import Point, PoseStamped
 from PIL import Image
-from std_srvs.srv import SetBool
+from sensor_msgs.msg import BatteryState
 
 pytest.importorskip("pymavlink", reason="needs pymavlink")
 
@@ -26,10 +26,6 @@ def target(x, y, z, frame_id="map"):
     message = PoseStamped()
     message.header.frame_id, message.pose.position = frame_id, Point(x=x, y=y, z=z)
     return message
-
-
-def enable(world, on):
-    return world.call(SetBool, "/flight_bridge/enable", SetBool.Request(data=on))
 
 
 @pytest.fixture
@@ -51,17 +47,21 @@ def test_a_whole_flight(world, station, name, autopilot):
     # With use_sim_time and no /clock, only steady timers can fly it.
     bridge = world.start("flight_bridge", auto_start=True, use_sim_time=True, **parameters)
     poses, goal = world.collect(PoseStamped, "vehicle_pose"), target(5.0, -8.0, 6.0)
+    batteries = world.collect(BatteryState, "battery")
     targets = world.publisher(PoseStamped, "target_pose")
     world.repeat(targets, goal)
     targets.publish(target(0.0, 0.0, 500.0))
     targets.publish(target(0.0, 0.0, 10.0, "odom"))
     world.until(lambda: station.miss(ORIGIN, goal.pose.position) < 0.2)
     world.until(lambda: station.miss(ORIGIN, poses[-1].pose.position) < 0.2)
-    world.expect("flight_bridge", **{"faults.altitude": 1, "faults.frame": 1})
+    world.expect("flight_bridge", **{"faults.altitude": 1, "faults.frame": 1}, battery="enough")
+    battery = batteries[-1]
+    assert (battery.present, battery.current) == (True, -5)
+    assert (battery.percentage, battery.voltage) == pytest.approx((1, 16.8), abs=0.05)
 
-    assert enable(world, False).success
+    assert world.enable(False).success
     world.expect("flight_bridge", state="standby", mode=autopilot.hold)
-    assert enable(world, True).success
+    assert world.enable(True).success
     world.expect("flight_bridge", state="flying")
     bridge.terminate()
     assert bridge.wait(30) == 0
@@ -89,15 +89,35 @@ def test_neither_a_frozen_nor_a_restarted_bridge_takes_the_vehicle_back(world, s
 
 def test_enable_says_why_it_cannot(world):
     world.start("flight_bridge", mavlink_url=f"udpin:127.0.0.1:{free_port()}")
-    response = enable(world, True)
+    response = world.enable(True)
     assert (response.success, response.message) == (False, "no telemetry")
 
 
-@pytest.mark.parametrize(("link", "package"), [("mavlink", "pymavlink"), ("px4_dds", "px4_msgs")])
-def test_a_missing_package_gives_one_line(world, link, package):
+def test_tf_has_the_pose_under_the_namespace(world, station):
+    kind = pytest.importorskip(
+        "tf2_msgs.msg", reason="needs tf2_msgs, which has no wheel"
+    ).TFMessage
+    parameters = start_vehicle(world, station)
+    world.start("flight_bridge", "-r", "__ns:=/uav1", publish_tf=True, **parameters)
+    messages = world.collect(kind, "/tf")
+    (transform,) = world.until(lambda: messages and station.position and messages)[0].transforms
+    assert (transform.header.frame_id, transform.child_frame_id) == ("map", "uav1/base_link")
+    assert station.miss(ORIGIN, transform.transform.translation) < 0.05
+    assert transform.transform.rotation.z == pytest.approx(0.5**0.5)  # facing north
+
+
+@pytest.mark.parametrize(
+    ("setting", "package"),
+    [
+        ("link:=mavlink", "pymavlink"),
+        ("link:=px4_dds", "px4_msgs"),
+        ("publish_tf:=true", "tf2_msgs"),
+    ],
+)
+def test_a_missing_package_gives_one_line(world, setting, package):
     hide = f"import sys; sys.modules['{package}'] = None; "
     run = "from uav_placement_ros.nodes.flight_bridge import main; main()"
-    process = world.spawn(sys.executable, "-c", hide + run, "--ros-args", "-p", f"link:={link}")
+    process = world.spawn(sys.executable, "-c", hide + run, "--ros-args", "-p", setting)
     assert process.wait(60) == 1
     (line,) = process.output.splitlines()
     assert f"needs {package}" in line.replace("the ", "")

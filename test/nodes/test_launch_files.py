@@ -22,6 +22,8 @@ def test_launch_file(world, name, monkeypatch):
     ("arguments", "cause"),
     [
         (["px4_sitl.launch.py", "px4_dir:=/nowhere"], "/nowhere is not a PX4 checkout"),
+        (["ardupilot_sitl.launch.py", "ardupilot_dir:=/nowhere"], "not an ArduPilot checkout"),
+        (["ardupilot_sitl.launch.py", "endurance:=1h"], "endurance must be a number, not '1h'"),
         (["placement.launch.py", "params_file:=typo.yaml"], "typo.yaml does not exist"),
     ],
 )

@@ -5,7 +5,7 @@ import math
 import pytest
 from geometry_msgs.msg import PoseStamped
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy, qos_profile_sensor_data
-from std_srvs.srv import SetBool
+from sensor_msgs.msg import BatteryState
 
 px4 = pytest.importorskip("px4_msgs.msg", reason="needs px4_msgs")
 PX4_QOS = QoSProfile(
@@ -21,7 +21,9 @@ def test_setpoints_flow_only_in_offboard_and_survive_an_estimator_reset(world):
     )
     local.xy_valid = local.z_valid = local.xy_global = local.z_global = True
     home = px4.HomePosition(lat=47.0, lon=8.0, alt=500.0, valid_alt=True, valid_hpos=True)
+    battery = px4.BatteryStatus(connected=True, voltage_v=16.0, current_a=-1.0, remaining=0.75)
     for name, message in [
+        ("battery_status", battery),
         ("vehicle_status", status),
         ("vehicle_local_position", local),
         ("home_position", home),
@@ -38,11 +40,14 @@ def test_setpoints_flow_only_in_offboard_and_survive_an_estimator_reset(world):
         ]
     )
     poses = world.collect(PoseStamped, "vehicle_pose")
+    batteries = world.collect(BatteryState, "battery")
     world.start("flight_bridge", link="px4_dds", px4_namespace="px4_1", system_id=2)
     assert world.until(lambda: poses)[0].pose.position.x == pytest.approx(20, abs=0.1)
     assert not alive
+    reading = world.until(lambda: batteries)[0]
+    assert (reading.percentage, reading.voltage, math.isnan(reading.current)) == (0.75, 16, True)
 
-    assert world.call(SetBool, "/flight_bridge/enable", SetBool.Request(data=True)).success
+    assert world.enable(True).success
     command = world.until(lambda: commands)[0]
     assert (command.command, command.param2, command.target_system) == (176, 6, 2)
     assert alive
@@ -55,6 +60,11 @@ def test_setpoints_flow_only_in_offboard_and_survive_an_estimator_reset(world):
     local.ref_lat, local.ref_alt = 47.001, 490.0  # 111.195 m north on PX4's sphere
     local.x, local.z = 10 - 111.195, -50.0
     world.until(lambda: list(setpoints[-1].position) == pytest.approx([local.x, 20, -50], abs=0.01))
+
+    status.nav_state_timestamp = 1  # a failsafe came and went between two messages
+    world.until(lambda: "left Offboard" in world.status("flight_bridge").get("message", ""))
+    assert world.enable(True).success
+    world.expect("flight_bridge", state="flying")
 
     status.nav_state = 5
     world.expect("flight_bridge", state="standby", mode="Return")

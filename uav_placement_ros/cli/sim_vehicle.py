@@ -7,7 +7,7 @@ from time import monotonic, sleep
 
 from ..flight.autopilots import ARDUCOPTER, PX4
 from ..flight.codec import Codec, read_key
-from ..flight.settings import FlightSettings
+from ..flight.settings import FlightSettings, SimulationSettings
 from ..flight.sim_vehicle import SimVehicle
 from ..geodesy import Geodetic
 from ..signals import stop_requests
@@ -24,6 +24,8 @@ def run(arguments: Namespace) -> None:
         raise ValueError("--to takes ports from 1 to 65535")
     system = FlightSettings.options()["system_id"].check("--system-id", arguments.system_id)
     autopilot = PX4 if arguments.autopilot == "px4" else ARDUCOPTER
+    flags = {name: getattr(arguments, name, None) for name in SimulationSettings.options()}
+    settings = SimulationSettings(**{k: v for k, v in flags.items() if v is not None})
 
     with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as port, stop_requests() as stop:
         port.bind((_LOOPBACK, 0))
@@ -35,7 +37,7 @@ def run(arguments: Namespace) -> None:
                     port.sendto(data, (_LOOPBACK, number))
 
         codec = Codec(write, system, 1, read_key(arguments.signing_key_file))
-        vehicle = SimVehicle(codec, autopilot, home, system)
+        vehicle = SimVehicle(codec, autopilot, home, system, settings.endurance)
         last, shown = monotonic(), ""
         while not stop.is_set():
             sleep(0.01)

@@ -11,6 +11,7 @@ class Autopilot:
     modes: dict[int, str]
     control: str
     hold: str
+    go_home: str
 
     def name(self, custom_mode: int) -> str:
         """A mode's name, or its number where it has none here."""
@@ -37,28 +38,39 @@ PX4 = Autopilot(
         px4_mode(1): "Manual",
         px4_mode(2): "Altitude",
         px4_mode(3): "Position",
+        px4_mode(3, 1): "Orbit",
         px4_mode(4, 2): "Takeoff",
         px4_mode(4, 3): "Hold",
         px4_mode(4, 4): "Mission",
         px4_mode(4, 5): "Return",
         px4_mode(4, 6): "Land",
+        px4_mode(5): "Acro",
         px4_mode(6): "Offboard",
+        px4_mode(7): "Stabilized",
+        px4_mode(10): "Termination",
     },
     control="Offboard",
     hold="Hold",
+    go_home="Return",
 )
 ARDUCOPTER = Autopilot(
     3,
     {
         0: "Stabilize",
+        1: "Acro",
         2: "AltHold",
         3: "Auto",
         4: "Guided",
         5: "Loiter",
         6: "RTL",
+        7: "Circle",
         9: "Land",
+        16: "PosHold",
         17: "Brake",
+        21: "SmartRTL",
+        27: "AutoRTL",
     },
     control="Guided",
     hold="Brake",  # Loiter would descend if the throttle stick is low
+    go_home="RTL",
 )

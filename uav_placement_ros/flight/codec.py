@@ -8,7 +8,7 @@ from types import SimpleNamespace
 from typing import Any
 
 try:
-    from pymavlink.dialects.v20 import ardupilotmega as mavlink
+    from pymavlink.dialects.v20 import all as mavlink  # each autopilot has messages of its own
 except ImportError:
     raise ValueError("MAVLink needs the pymavlink package: pip install pymavlink") from None
 

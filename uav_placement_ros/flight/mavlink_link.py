@@ -6,7 +6,8 @@ from typing import Any
 from ..geodesy import Geodetic, swap_ned_enu, yaw_enu
 from .autopilots import ARDUCOPTER, PX4
 from .codec import Codec, mavlink, read_key
-from .link import ARM, AUTOPILOT, COMPANION, SET_MODE, TAKE_OFF, Command, Vehicle
+from .guided import ECHO_RATE, GuidedTarget
+from .link import ARM, AUTOPILOT, COMPANION, SET_MODE, TAKE_OFF, Battery, Command, Vehicle
 from .settings import FlightSettings
 from .transport import Transport
 
@@ -24,10 +25,10 @@ class MavlinkLink:
         self._transport, self._system = transport, settings.system_id
         key = read_key(settings.signing_key_file)
         self._codec = Codec(transport.write, self._system, COMPANION, key)
-        self._vehicle, self._autopilot = Vehicle(), PX4
+        self._vehicle, self._guided = Vehicle(), GuidedTarget(self._send_setpoint)
         self._heard: dict[str, float] = {}
         self._gaps: dict[str, float] = {}
-        self._beat = -math.inf
+        self._now = self._beat = -math.inf
         self._stranger = 0
 
     @property
@@ -38,6 +39,7 @@ class MavlinkLink:
         return self._transport.trouble or (stranger if self._stranger else "")
 
     def poll(self, now: float) -> Vehicle:
+        self._now = now
         for _ in range(_MAX_READS):
             if not (data := self._transport.read()):
                 break
@@ -66,26 +68,40 @@ class MavlinkLink:
         elif command is Command.TAKE_OFF:
             self._command(TAKE_OFF, 0, 0, 0, 0, 0, 0, height)
         else:
-            mode = self._autopilot.control if command is Command.CONTROL else self._autopilot.hold
-            self._command(SET_MODE, *self._autopilot.parameters(mode))
+            autopilot = self._vehicle.autopilot
+            self._command(SET_MODE, *autopilot.parameters(command.mode(autopilot)))
 
     def stream(self, setpoint: Geodetic) -> None:
-        header = (0, self._system, AUTOPILOT, mavlink.MAV_FRAME_GLOBAL_INT, _POSITION_ONLY)
-        place = (round(setpoint.latitude * 1e7), round(setpoint.longitude * 1e7), setpoint.altitude)
-        self._codec.send("set_position_target_global_int", *header, *place, *[0] * 8)
+        if self._vehicle.autopilot is ARDUCOPTER:
+            self._guided.stream(setpoint, self._vehicle.in_control_mode, self._now)
+        else:
+            self._send_setpoint(setpoint)
 
     def close(self) -> None:
         self._transport.close()
 
+    def _send_setpoint(self, setpoint: Geodetic) -> None:
+        header = (0, self._system, AUTOPILOT, mavlink.MAV_FRAME_GLOBAL_INT, _POSITION_ONLY)
+        place = (round(setpoint.latitude * 1e7), round(setpoint.longitude * 1e7), setpoint.altitude)
+        self._codec.send("set_position_target_global_int", *header, *place, *[0] * 8)
+
     @property
     def _estimator(self) -> str:
-        return "ESTIMATOR_STATUS" if self._autopilot is PX4 else "EKF_STATUS_REPORT"
+        return "ESTIMATOR_STATUS" if self._vehicle.autopilot is PX4 else "EKF_STATUS_REPORT"
 
     def _take(self, message: Any, now: float) -> None:
         vehicle, kind = self._vehicle, message.get_type()
         self._gaps[kind], self._heard[kind] = now - self._heard.get(kind, now), now
         if kind == "HEARTBEAT":
             self._take_heartbeat(message, now)
+        elif kind == "CURRENT_MODE":
+            vehicle.set_mode(vehicle.autopilot.name(message.custom_mode))
+        elif kind == "POSITION_TARGET_GLOBAL_INT":
+            self._take_echo(message, now)
+        elif kind == "SYS_STATUS":
+            volts = 0 if message.voltage_battery == 0xFFFF else message.voltage_battery / 1000
+            charge, amperes = message.battery_remaining / 100, message.current_battery / 100
+            vehicle.battery = Battery.reported(now, charge, volts, amperes)
         elif kind == "GLOBAL_POSITION_INT":
             vehicle.position = _place(message.lat, message.lon, message.alt)
             vehicle.position_time = now if vehicle.position else -math.inf
@@ -106,12 +122,15 @@ class MavlinkLink:
         autopilot = ARDUCOPTER if message.autopilot == ARDUCOPTER.mav_autopilot else PX4
         known = message.autopilot == autopilot.mav_autopilot and message.type in _MULTICOPTERS
         vehicle.unsupported = "" if known else "the vehicle is not a PX4 or ArduPilot multicopter"
-        vehicle.status_time, self._autopilot, self._stranger = now, autopilot, 0
-        vehicle.mode = autopilot.name(message.custom_mode)
-        vehicle.in_control_mode = known and vehicle.mode == autopilot.control
-        vehicle.in_hold_mode = known and vehicle.mode == autopilot.hold
+        vehicle.status_time, vehicle.autopilot, self._stranger = now, autopilot, 0
+        vehicle.set_mode(autopilot.name(message.custom_mode))
         vehicle.armed = bool(message.base_mode & mavlink.MAV_MODE_FLAG_SAFETY_ARMED)
-        vehicle.needs_take_off_command = autopilot is ARDUCOPTER
+
+    def _take_echo(self, message: Any, now: float) -> None:
+        vehicle, echo = self._vehicle, _place(message.lat_int, message.lon_int, message.alt * 1000)
+        guided = vehicle.autopilot is ARDUCOPTER and vehicle.in_control_mode
+        if guided and echo and self._guided.take_echo(echo, now):
+            vehicle.overruled = "somebody else gave the vehicle a target"
 
     def _request_missing(self, now: float) -> None:
         """Ask for the streams that are missing or slow; ArduPilot starts with none."""
@@ -121,7 +140,14 @@ class MavlinkLink:
             self._estimator: (2, 2.5),
             "EXTENDED_SYS_STATE": (2, 2.5),
             "HOME_POSITION": (0.5, 5.0),
+            "SYS_STATUS": (1, 2.5),
         }
+        if self._vehicle.autopilot is PX4:
+            # A failsafe can come and go between two heartbeats, whose rate is fixed. This is
+            # sent twice a second and on each change, as far as the rate allows.
+            wanted["CURRENT_MODE"] = (20, 0.8)
+        elif self._vehicle.in_control_mode:
+            wanted["POSITION_TARGET_GLOBAL_INT"] = (ECHO_RATE, 0.09)
         for kind, (hertz, gap) in wanted.items():
             if max(now - self._heard.get(kind, -math.inf), self._gaps.get(kind, 0)) > gap:
                 number = getattr(mavlink, f"MAVLINK_MSG_ID_{kind}")
@@ -132,7 +158,7 @@ class MavlinkLink:
         self._codec.send("command_long", self._system, AUTOPILOT, number, 0, *padded)
 
 
-def _place(latitude: int, longitude: int, altitude: int) -> Geodetic | None:
+def _place(latitude: int, longitude: int, altitude: float) -> Geodetic | None:
     """None for the zeros of an autopilot that has no fix yet, and for nonsense."""
     place = Geodetic(latitude / 1e7, longitude / 1e7, altitude / 1000)
     real = abs(place.latitude) <= 90 and abs(place.longitude) <= 180

@@ -10,6 +10,8 @@ from ..arrays import Array
 from ..errors import BadInput
 from ..geodesy import Site
 from . import route
+from .autopilots import ARDUCOPTER
+from .battery import BatteryWatch, Level
 from .link import Command, Link, Vehicle
 from .ramp import Ramp
 from .settings import FlightSettings
@@ -49,6 +51,7 @@ class Pilot:
         self.reason = "for the vehicle" if settings.auto_start else "not enabled"
         self.faulted = False
         self.vehicle = Vehicle()
+        self.battery = BatteryWatch(report)
         self.site: Site | None = None
         self.position: Array | None = None  # in the site frame
         self.target: Array | None = None
@@ -60,6 +63,7 @@ class Pilot:
         self._floor = 0.0
         self._mode_at_enable = ""
         self._may_arm = False
+        self._parting = Command.HOLD  # the mode that RELEASING asks for
 
     @property
     def active(self) -> bool:
@@ -70,7 +74,8 @@ class Pilot:
         """Start to take control. Returns why not, or nothing."""
         self.step(now)
         if self.active:
-            return "still handing over to Hold" if self.state is State.RELEASING else ""
+            releasing = self.state is State.RELEASING
+            return f"still handing over to {self._parting.value}" if releasing else ""
         if why_not := self._unready():
             return why_not
         self._begin()
@@ -85,13 +90,13 @@ class Pilot:
         elif self.state not in (State.STANDBY, State.RELEASING):
             if self.state is not State.FLYING:
                 self._restart_ramp()  # during a take-off, it is still on the ground
-            self._enter(State.RELEASING, "disabled")
+            self._hand_over(Command.HOLD, "disabled")
 
     def set_target(self, point: Array, frame_id: str, now: float) -> None:
         """Take a target in the site frame, or raise BadInput and keep the last one."""
         if frame_id != self.settings.frame_id:
             raise BadInput("frame", f"its frame_id is {frame_id!r}, not {self.settings.frame_id!r}")
-        route.check_target(point, self._home, self.settings)
+        self._check(point)
         self.target, self._target_time = point, now
 
     def step(self, now: float) -> None:
@@ -107,6 +112,7 @@ class Pilot:
                 self._advance()
             if self.active and self.state is not State.TAKING_OFF:  # a setpoint would cancel it
                 self._stream(seconds)
+        self.vehicle.overruled = ""
 
     def blind(self) -> str:
         """Why the vehicle's position is not known; nothing if it is."""
@@ -125,16 +131,22 @@ class Pilot:
         if vehicle.home and not (self.site and (vehicle.armed or self.active)):
             self.site = Site.of(self.settings, vehicle.home)
             self._home = self.site.local(vehicle.home)
-        if self.site and vehicle.position:
+        if self.site and vehicle.position and self._home is not None:
             self.position = self.site.local(vehicle.position)
+            self.battery.update(vehicle, self.position, self._home, self.settings, self._now)
         if self._now - self._target_time > self.settings.target_timeout:
             self.target = None
         if self.target is not None:
-            try:  # home or the limits may be newer than the target
-                route.check_target(self.target, self._home, self.settings)
+            try:  # home, the limits or the charge may be newer than the target
+                self._check(self.target)
             except BadInput as error:
                 self.target = None
                 self._report(f"dropped the target: {error}", True)
+
+    def _check(self, target: Array) -> None:
+        route.check_target(target, self._home, self.settings)
+        if self.position is not None and self._home is not None:
+            self.battery.check_target(target, self.position, self._home, self.settings)
 
     def _unready(self) -> str:
         if why_not := self.vehicle.unsupported or self.blind():
@@ -146,6 +158,8 @@ class Pilot:
             return f"home is {height:+.0f} m from the site origin's level; check origin_altitude"
         if not (self.vehicle.armed or self.settings.auto_start):
             return "the vehicle is disarmed, and only auto_start may arm it"
+        if self.vehicle.landed and self.battery.level is Level.RESERVE:
+            return self.battery.warning
         return ""
 
     def _wait(self) -> None:
@@ -172,9 +186,8 @@ class Pilot:
             return "the vehicle disarmed"
         if vehicle.in_control_mode:
             self._mode_at_enable = ""  # from here on, every other mode is somebody else's choice
-        elif vehicle.mode != self._mode_at_enable and not (
-            self.state is State.RELEASING and vehicle.in_hold_mode
-        ):
+            return vehicle.overruled
+        if vehicle.mode != self._mode_at_enable and not self._handed_over():
             return f"the mode was changed to {vehicle.mode}"
         return ""
 
@@ -195,17 +208,27 @@ class Pilot:
             self._take_off()
         elif state is not State.FLYING:
             self._restart_ramp()
-            lift = vehicle.landed and vehicle.needs_take_off_command
+            lift = vehicle.landed and vehicle.autopilot is ARDUCOPTER
             self._enter(State.TAKING_OFF if lift else State.FLYING, "in control")
+        elif self.battery.calls_for_return(self.settings):
+            self._hand_over(Command.RETURN, "the battery is at its reserve")
+
+    def _hand_over(self, mode: Command, reason: str) -> None:
+        self._parting = mode
+        self._enter(State.RELEASING, reason)
+
+    def _handed_over(self) -> bool:
+        asked_for = self._parting.mode(self.vehicle.autopilot)
+        return self.state is State.RELEASING and self.vehicle.mode == asked_for
 
     def _release(self) -> None:
         # Only a new status can show that Hold would not cancel somebody's Return.
         if self.vehicle.status_time < self._since + _IN_TRANSIT:
             return
-        if self.vehicle.in_hold_mode:
-            self._enter(State.STANDBY, f"disabled; the vehicle is in {self.vehicle.mode}")
+        if self._handed_over():
+            self._enter(State.STANDBY, f"{self.reason}; the vehicle is in {self.vehicle.mode}")
         else:
-            self._ask(Command.HOLD)
+            self._ask(self._parting)
 
     def _take_off(self) -> None:
         assert self.position is not None

@@ -11,7 +11,7 @@ from rclpy.utilities import get_rmw_implementation_identifier
 
 from ..geodesy import Geodetic, from_px4_local, swap_ned_enu, to_px4_local, yaw_enu
 from .autopilots import PX4
-from .link import ARM, AUTOPILOT, COMPANION, SET_MODE, Command, Vehicle
+from .link import ARM, AUTOPILOT, COMPANION, SET_MODE, Battery, Command, Vehicle
 from .settings import FlightSettings
 
 try:
@@ -24,7 +24,8 @@ except ImportError:
 
 _NAV_STATES = {
     **{0: "Manual", 1: "Altitude", 2: "Position", 3: "Mission", 4: "Hold", 5: "Return"},
-    **{12: "Descend", 14: "Offboard", 17: "Takeoff", 18: "Land"},
+    **{10: "Acro", 12: "Descend", 13: "Termination", 14: "Offboard", 15: "Stabilized"},
+    **{17: "Takeoff", 18: "Land", 21: "Orbit"},
 }
 _LIVE = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 _QUEUED = QoSProfile(depth=10, reliability=ReliabilityPolicy.BEST_EFFORT)
@@ -43,7 +44,8 @@ class Px4DdsLink:
     def __init__(self, node: Node, settings: FlightSettings) -> None:
         self._vehicle, self._system = Vehicle(), settings.system_id
         self._reference: Geodetic | None = None
-        self._own = self._home_published = False
+        self._own = self._home_published = self._landing_published = False
+        self._mode_since = 0
         root = "/".join(filter(None, ["", settings.px4_namespace.strip("/"), "fmu"]))
 
         def topic(path: str, kind: Any) -> str:
@@ -58,6 +60,8 @@ class Px4DdsLink:
             ("vehicle_status", px4.VehicleStatus, self._take_status, _LIVE),
             ("vehicle_local_position", px4.VehicleLocalPosition, self._take_position, _LIVE),
             ("vehicle_command_ack", px4.VehicleCommandAck, self._take_ack, _QUEUED),
+            ("vehicle_land_detected", px4.VehicleLandDetected, self._take_landing, _LIVE),
+            ("battery_status", px4.BatteryStatus, self._take_battery, _LIVE),
         ]
         if hasattr(px4, "HomePosition"):
             outputs.append(("home_position", px4.HomePosition, self._take_home, _KEPT))
@@ -75,7 +79,7 @@ class Px4DdsLink:
         return self._vehicle
 
     def command(self, command: Command, height: float = 0.0) -> None:
-        mode = PX4.control if command is Command.CONTROL else PX4.hold
+        mode = command.mode(PX4)
         number, values = (
             (ARM, (1, 0, 0)) if command is Command.ARM else (SET_MODE, PX4.parameters(mode))
         )
@@ -105,11 +109,14 @@ class Px4DdsLink:
             return
         vehicle = self._vehicle
         vehicle.status_time = monotonic()
-        vehicle.mode = _NAV_STATES.get(status.nav_state, f"mode {status.nav_state}")
-        vehicle.in_control_mode = vehicle.mode == PX4.control
-        vehicle.in_hold_mode = vehicle.mode == PX4.hold
+        # PX4 limits this topic's rate, so only the time may show that the mode came and went.
+        if vehicle.in_control_mode and status.nav_state_timestamp != self._mode_since:
+            vehicle.overruled = "the vehicle left Offboard for a moment"
+        self._mode_since = status.nav_state_timestamp
+        vehicle.set_mode(_NAV_STATES.get(status.nav_state, f"mode {status.nav_state}"))
         vehicle.armed = status.arming_state == status.ARMING_STATE_ARMED
-        vehicle.landed = not (vehicle.armed and status.takeoff_time)
+        if not self._landing_published:  # before 1.16; the take-off time lasts until disarming
+            vehicle.landed = not (vehicle.armed and status.takeoff_time)
         rotary = status.vehicle_type == status.VEHICLE_TYPE_ROTARY_WING
         vehicle.unsupported = "" if rotary else "the vehicle is not a multicopter"
 
@@ -133,6 +140,15 @@ class Px4DdsLink:
     def _take_home(self, home: Any) -> None:
         if home.valid_hpos and home.valid_alt:
             self._vehicle.home, self._home_published = Geodetic(home.lat, home.lon, home.alt), True
+
+    def _take_landing(self, detected: Any) -> None:
+        self._vehicle.landed, self._landing_published = detected.landed, True
+
+    def _take_battery(self, status: Any) -> None:
+        if self._own:
+            volts = status.voltage_v if status.connected else 0.0
+            reading = Battery.reported(monotonic(), status.remaining, volts, status.current_a)
+            self._vehicle.battery = reading
 
     def _take_ack(self, ack: Any) -> None:
         if ack.target_component == COMPANION:

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from ..options import option
+from ..options import Options, option
 from ..planning.settings import Airspace
 from ..site import SiteSettings
 
@@ -36,8 +36,23 @@ class FlightSettings(Airspace, SiteSettings):
     telemetry_timeout: float = option(
         1.0, "Give up control when the position is this old", "s", (0.1, 10)
     )
+    battery_reserve: float = option(0.2, "Share of a full charge to land with", "", (0, 1))
+    battery_action: str = option(
+        "report", "What to do when it is time to fly home", choices=("report", "return")
+    )
+    return_speed: float = option(
+        5.0, "Ground speed to count on in the autopilot's Return", "m/s", (0.1, 30)
+    )
+    publish_tf: bool = option(False, "Publish the vehicle's pose on /tf too", fixed=True)
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if not re.fullmatch(r"/?([A-Za-z_]\w*(/|$))*", self.px4_namespace, re.ASCII):
             raise ValueError(f"px4_namespace {self.px4_namespace!r} is not a valid ROS name")
+
+
+@dataclass(frozen=True, kw_only=True)
+class SimulationSettings(Options):
+    """What a simulated vehicle can be given."""
+
+    endurance: float = option(3600.0, "Flight time on a full battery", "s", (10, 86400))

@@ -1,20 +1,29 @@
-"""How to start PX4 SITL from a checkout."""
+"""How to start PX4 and ArduCopter SITL from a checkout, and what they need around them."""
 
+import os
 import shutil
+import subprocess
 from pathlib import Path
 from typing import NamedTuple
+
+from .settings import SimulationSettings
 
 MODELS = {"gz": "gz_x500", "sih": "sihsim_quadx"}
 HOME = (47.397742, 8.545594, 488.0)  # PX4's usual field, in Zurich
 
 # These follow PX4's own start-up, since PX4_PARAM_NAV_DLL_ACT has no effect before 1.18.
-_STARTUP = """\
+_PX4_STARTUP = """\
 . ./etc/init.d-posix/rcS
 # x500 would refuse to arm without a ground station.
 param set NAV_DLL_ACT 0
 # Return when setpoints stop, whether or not there is a radio.
 param set COM_OBL_RC_ACT 3
+# The battery would lose half its charge in 30 s, and then no more.
+param set SIM_BAT_DRAIN {endurance}
+param set SIM_BAT_MIN_PCT 0
 """
+_ARDUCOPTER_CURRENT = 28.0  # A that its simulated quadrotor draws in a hover
+_GROUND_STATION = 14550
 
 
 class Process(NamedTuple):
@@ -24,22 +33,62 @@ class Process(NamedTuple):
     environment: dict[str, str]
 
 
-def px4_process(checkout: str, simulator: str, home: tuple[float, ...], folder: Path) -> Process:
+def px4_process(
+    checkout: str,
+    simulator: str,
+    home: tuple[float, ...],
+    folder: Path,
+    endurance: float = SimulationSettings.endurance,
+) -> Process:
     """PX4 with `folder` for its parameters and logs, so that the user's own stay untouched."""
     build = _build_folder(checkout)
-    if simulator == "gz":
-        if not shutil.which("gz"):
-            raise ValueError(
-                "Gazebo (gz) is not installed; install Harmonic, or use simulator:=sih"
-            )
-        (folder / "gz_env.sh").symlink_to(build / "rootfs" / "gz_env.sh")
-    (folder / "startup").write_text(_STARTUP)
+    gazebo = _gazebo_environment(build) if simulator == "gz" else {}
+    (folder / "startup").write_text(_PX4_STARTUP.format(endurance=endurance))
     places = zip(("PX4_HOME_LAT", "PX4_HOME_LON", "PX4_HOME_ALT"), map(str, home), strict=True)
     arguments = ["-d", "-s", str(folder / "startup"), "-w", str(folder), str(build / "etc")]
     return Process(
         [str(build / "bin" / "px4"), *arguments],
-        {"PX4_SIM_MODEL": MODELS[simulator], **dict(places)},
+        {"PX4_SIM_MODEL": MODELS[simulator], **dict(places), **gazebo},
     )
+
+
+def gazebo_processes(px4: Process, world: str, headless: bool) -> dict[str, Process]:
+    """The server and the window for this PX4, which would start them but never stop them."""
+    file = Path(px4.environment["PX4_GZ_WORLDS"]) / f"{world}.sdf"
+    if not file.is_file():
+        raise ValueError(f"PX4 has no Gazebo world {world}: {file} does not exist")
+    server = Process(["gz", "sim", "--verbose=1", "-r", "-s", str(file)], px4.environment)
+    window = Process(["gz", "sim", "-g"], px4.environment)
+    return {"gazebo": server} | ({} if headless else {"gazebo_window": window})
+
+
+def arducopter_process(
+    checkout: str, home: tuple[float, ...], folder: Path, endurance: float, port: int
+) -> Process:
+    """ArduCopter, to run in `folder`. It sends to `port`, and to a ground station, on loopback."""
+    if not checkout:
+        raise ValueError("set ardupilot_dir to your ArduPilot checkout")
+    root = Path(checkout).expanduser().resolve()
+    binary = root / "build" / "sitl" / "bin" / "arducopter"
+    defaults = root / "Tools" / "autotest" / "default_params" / "copter.parm"
+    if not defaults.is_file():
+        raise ValueError(f"ardupilot_dir {root} is not an ArduPilot checkout")
+    if not binary.is_file():
+        raise ValueError(
+            f"ArduCopter in ardupilot_dir {root} is not built: "
+            "run `./waf configure --board sitl && ./waf copter` there"
+        )
+    capacity = round(_ARDUCOPTER_CURRENT * endurance / 3.6)  # mAh
+    (folder / "copter.parm").write_text(f"{defaults.read_text()}\nBATT_CAPACITY {capacity}\n")
+    flags = {
+        "model": "quad",
+        "home": ",".join(map(str, (*home, 0))),
+        "defaults": "copter.parm",
+        "serial0": f"udpclient:127.0.0.1:{port}",
+        "serial1": f"udpclient:127.0.0.1:{_GROUND_STATION}",
+        "serial2": "none",  # it would take commands from the whole network
+    }
+    return Process([str(binary), *(f"--{name}={value}" for name, value in flags.items())], {})
 
 
 def agent_process(agent: str) -> Process:
@@ -47,6 +96,26 @@ def agent_process(agent: str) -> Process:
     if not (path := shutil.which(agent)):
         raise ValueError(f"link px4_dds needs the Micro XRCE-DDS Agent, but {agent} was not found")
     return Process([path, "udp4", "-p", "8888"], {})
+
+
+def _gazebo_environment(build: Path) -> dict[str, str]:
+    if not shutil.which("gz"):
+        raise ValueError("Gazebo (gz) is not installed; install Harmonic, or use simulator:=sih")
+    script = build / "rootfs" / "gz_env.sh"
+    if not script.is_file():
+        raise ValueError(
+            f"PX4 was built without Gazebo, so {script} is missing: "
+            "run `make clean`, then `make px4_sitl`, in px4_dir, or use simulator:=sih"
+        )
+    listing = subprocess.check_output(["sh", "-c", '. "$0" && env -0', script], text=True)
+    pairs = (entry.split("=", 1) for entry in listing.split("\0") if "=" in entry)
+    return {
+        # A partition of its own, so that a world left over from another run is never joined
+        "GZ_PARTITION": f"uav_placement_{os.getpid()}",
+        **{name: value for name, value in pairs if name.startswith(("GZ_", "PX4_GZ_"))},
+        "GZ_IP": "127.0.0.1",
+        "PX4_GZ_STANDALONE": "1",
+    }
 
 
 def _build_folder(checkout: str) -> Path:

@@ -8,18 +8,21 @@ import numpy as np
 from geometry_msgs.msg import PoseStamped
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
+from sensor_msgs.msg import BatteryState
 from std_msgs.msg import Header
 from std_srvs.srv import SetBool
 
+from ..flight.battery import Level
 from ..flight.link import Link
 from ..flight.pilot import PERIOD, Pilot, State
 from ..flight.settings import FlightSettings
 from ..site import SiteSettings
 from . import topics
 from .health import ERROR, OK, WARN, Health
-from .messages import pose_message
+from .messages import battery_message, pose_message
 from .parameters import declare
 from .runner import run
+from .tf import TfPublisher
 
 _PARTING = 3.0  # s to see the vehicle into Hold at exit
 
@@ -31,9 +34,12 @@ class FlightBridge(Node):
         super().__init__("flight_bridge")
         settings = declare(self, FlightSettings, self._reconfigure, fixed=SiteSettings.options())
         self._health = Health(self)
+        self._tf = TfPublisher(self) if settings.publish_tf else None
         self._link = self._open_link(settings)
         self._pilot = Pilot(self._link, settings, self._log)
         self._pose = self.create_publisher(PoseStamped, topics.VEHICLE, 10)
+        self._battery = self.create_publisher(BatteryState, topics.BATTERY, 10)
+        self._battery_time = -math.inf
         # Not latched: a target from before this process started may be long out of date.
         topics.listen(self, PoseStamped, topics.TARGET, self._take_target, 10, self._health.dropped)
         self.create_service(SetBool, "~/enable", self._enable)
@@ -88,10 +94,17 @@ class FlightBridge(Node):
     def _step(self) -> None:
         pilot = self._pilot
         pilot.step(monotonic())
+        stamp, battery = self.get_clock().now().to_msg(), pilot.vehicle.battery
         if pilot.position is not None and not pilot.blind():
-            header = Header(stamp=self.get_clock().now().to_msg(), frame_id=pilot.settings.frame_id)
             x, y, z = pilot.position
-            self._pose.publish(pose_message(header, x, y, z, pilot.vehicle.yaw))
+            header = Header(stamp=stamp, frame_id=pilot.settings.frame_id)
+            pose = pose_message(header, x, y, z, pilot.vehicle.yaw)
+            self._pose.publish(pose)
+            if self._tf:
+                self._tf.publish(pose)
+        if battery.time > self._battery_time:
+            self._battery_time = battery.time
+            self._battery.publish(battery_message(Header(stamp=stamp), battery))
 
     def _report(self) -> None:
         pilot = self._pilot
@@ -102,6 +115,13 @@ class FlightBridge(Node):
             values["distance_m"] = round(math.dist(pilot.target, pilot.position), 2)
         elif pilot.state is State.FLYING:
             level, summary = WARN, "flying: no target, so hovering"
+        battery = pilot.battery
+        values["battery"] = battery.level.value
+        if math.isfinite(battery.spare):
+            values["battery_spare_s"] = round(battery.spare)
+        if battery.warning:
+            level = max(level, ERROR if battery.level is Level.RESERVE else WARN)
+            summary += "" if battery.warning in summary else f"; {battery.warning}"
         if hindrance := pilot.blind() or (pilot.reason if pilot.state is State.WAITING else ""):
             level = max(level, WARN)
             summary += "" if hindrance in summary else f"; {hindrance}"

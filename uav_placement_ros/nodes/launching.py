@@ -8,14 +8,17 @@ from typing import Any
 
 from ament_index_python import get_package_share_path
 from launch import LaunchContext
-from launch.actions import DeclareLaunchArgument, SetEnvironmentVariable, Shutdown
+from launch.actions import DeclareLaunchArgument, ExecuteProcess, SetEnvironmentVariable, Shutdown
 from launch_ros.actions import Node
 
+from ..flight import sitl
+from ..flight.settings import SimulationSettings
 from .overrides import write_overrides
 from .settings import LOCALHOST_ONLY
 
 PACKAGE = "uav_placement"
 CONFIG = get_package_share_path(PACKAGE) / "config"
+_AXES = ("latitude", "longitude", "altitude")
 
 
 def argument(name: str, default: object, description: str, *choices: str) -> Any:
@@ -46,6 +49,54 @@ def crowd_arguments() -> list[Any]:
             "loop", "", "Replay the file in a loop; empty keeps the parameter", "true", "false", ""
         ),
     ]
+
+
+def sitl_arguments() -> list[Any]:
+    """The arguments of the launch files that start a real autopilot."""
+    return [
+        argument("auto_start", True, "Arm and take off without being enabled"),
+        argument("endurance", SimulationSettings.endurance, "Seconds of flight on a full battery"),
+        *(
+            argument(f"home_{axis}", value, f"The {axis} at which the vehicle starts")
+            for axis, value in zip(_AXES, sitl.HOME, strict=True)
+        ),
+        *(
+            argument(f"origin_{axis}", "", f"Site origin's {axis}; empty is home's")
+            for axis in _AXES
+        ),
+    ]
+
+
+def home(context: LaunchContext) -> tuple[float, ...]:
+    """Where the simulated vehicle starts."""
+    return tuple(_number(context, f"home_{axis}") for axis in _AXES)
+
+
+def origin(context: LaunchContext, *, or_home: bool = True) -> dict[str, float]:
+    """The site origin's parameters."""
+    given = context.launch_configurations
+    return {
+        name: _number(context, name) if given[name] else at_home
+        for name, at_home in zip((f"origin_{axis}" for axis in _AXES), home(context), strict=True)
+        if given[name] or or_home
+    }
+
+
+def endurance(context: LaunchContext) -> float:
+    """Seconds of flight on the simulated battery."""
+    return SimulationSettings(endurance=_number(context, "endurance")).endurance
+
+
+def process(name: str, what: sitl.Process, *, vital: bool = True, **details: Any) -> Any:
+    """A program that ends with the launch. If a vital one ends, the launch ends."""
+    return ExecuteProcess(
+        cmd=what.command,
+        additional_env=what.environment,
+        name=name,
+        output="screen",
+        on_exit=Shutdown(reason=f"{name} ended") if vital else None,
+        **details,
+    )
 
 
 def scratch_folder() -> Path:
@@ -95,7 +146,7 @@ def simulation(context: LaunchContext, site: dict[str, Any], **bridge: Any) -> l
     given = context.launch_configurations
     crowd: dict[str, Any] = {"file": given["file"], "surge_time": 0.0} if given["file"] else {}
     if given["speed"]:
-        crowd["speed"] = float(given["speed"])
+        crowd["speed"] = _number(context, "speed")
     if given["loop"]:
         crowd["loop"] = given["loop"] == "true"
     return [
@@ -110,3 +161,11 @@ def simulation(context: LaunchContext, site: dict[str, Any], **bridge: Any) -> l
 def localhost_only() -> list[Any]:
     """Keep a simulation's DDS traffic on this machine."""
     return [SetEnvironmentVariable(name, value) for name, value in LOCALHOST_ONLY.items()]
+
+
+def _number(context: LaunchContext, name: str) -> float:
+    text = context.launch_configurations[name]
+    try:
+        return float(text)
+    except ValueError:
+        raise ValueError(f"{name} must be a number, not {text!r}") from None

@@ -4,10 +4,12 @@ import math
 from array import array
 from typing import Any
 
-from geometry_msgs.msg import Point, PoseStamped
+from geometry_msgs.msg import Point, PoseStamped, TransformStamped, Vector3
+from sensor_msgs.msg import BatteryState
 from std_msgs.msg import Header
 
 from ..arrays import Array
+from ..flight.link import Battery
 from ..planning.placement import Placement
 
 try:
@@ -16,7 +18,14 @@ try:
 except ImportError:  # a pip install has only the standard messages
     PlacementMessage = UeDemands = None
 
-__all__ = ["PlacementMessage", "UeDemands", "placement_message", "pose_message"]
+__all__ = [
+    "PlacementMessage",
+    "UeDemands",
+    "battery_message",
+    "placement_message",
+    "pose_message",
+    "transform_message",
+]
 
 
 def pose_message(header: Header, x: float, y: float, z: float, yaw: float = 0.0) -> PoseStamped:
@@ -24,6 +33,25 @@ def pose_message(header: Header, x: float, y: float, z: float, yaw: float = 0.0)
     message = PoseStamped(header=header)
     message.pose.position = Point(x=float(x), y=float(y), z=float(z))
     message.pose.orientation.z, message.pose.orientation.w = math.sin(yaw / 2), math.cos(yaw / 2)
+    return message
+
+
+def transform_message(pose: PoseStamped, child: str) -> TransformStamped:
+    """A pose as the transform from its own frame to `child`."""
+    message, point = TransformStamped(header=pose.header, child_frame_id=child), pose.pose.position
+    message.transform.translation = Vector3(x=point.x, y=point.y, z=point.z)
+    message.transform.rotation = pose.pose.orientation
+    return message
+
+
+def battery_message(header: Header, battery: Battery) -> BatteryState:
+    """A reading, with NaN for all that is unknown."""
+    message = BatteryState(header=header, present=not math.isnan(battery.voltage))
+    message.percentage, message.voltage = battery.charge, battery.voltage
+    message.current = -battery.current  # ROS counts a discharge as negative
+    message.temperature = message.charge = message.capacity = message.design_capacity = math.nan
+    if battery.current > 0:
+        message.power_supply_status = BatteryState.POWER_SUPPLY_STATUS_DISCHARGING
     return message
 
 

@@ -1,0 +1,27 @@
+"""A real ArduCopter flies through ardupilot_sitl.launch.py. Set ARDUPILOT_DIR to a built one."""
+
+import os
+
+import pytest
+
+if not os.environ.get("ARDUPILOT_DIR"):
+    pytest.skip("needs ARDUPILOT_DIR to point to an ArduCopter SITL build", allow_module_level=True)
+pytest.importorskip("launch_ros", reason="needs launch_ros")
+
+from uav_placement_ros.flight.autopilots import ARDUCOPTER
+
+from .sitl_flight import flight
+
+CHECKOUT = f"ardupilot_dir:={os.environ['ARDUPILOT_DIR']}"
+
+
+def test_it_follows_the_crowd_and_yields(world):
+    with flight(world, "ardupilot_sitl", CHECKOUT) as copter:
+        copter.follow_the_crowd()
+        copter.yield_to_the_operator(ARDUCOPTER)
+
+
+def test_it_returns_on_a_draining_battery(world):
+    battery = {"battery_action": "return", "battery_reserve": 0.3}
+    with flight(world, "ardupilot_sitl", CHECKOUT, "endurance:=240", **battery) as copter:
+        copter.return_on_the_battery(ARDUCOPTER, 0.3)

@@ -1,0 +1,122 @@
+"""Keep enough charge to fly home."""
+
+import math
+from collections import deque
+from collections.abc import Callable
+from enum import Enum
+from statistics import linear_regression, median
+
+from ..arrays import Array
+from ..errors import BadInput
+from .link import Vehicle
+from .settings import FlightSettings
+
+NOTICE = 60.0  # s of warning before the reserve
+_STALE = 10.0  # s after which a reading no longer counts
+_SPACING = 0.9  # s between the readings that are kept
+_FEWEST, _MOST = 20, 120  # readings behind the drain; MAVLink counts in whole percent
+_DESCENT = 1.5  # m/s in Return, both autopilots' default
+_LANDING = 25.0  # s more for the pause overhead and the slow last metres
+_JITTER = 0.5  # s of flight by which a hovering vehicle strays
+
+
+class Level(Enum):
+    """How the charge compares with the way home."""
+
+    UNKNOWN = "unknown"
+    ENOUGH = "enough"
+    LOW = "low"  # the reserve is less than NOTICE away
+    RESERVE = "reserve"  # to land with the reserve, the vehicle must leave now
+
+
+class BatteryWatch:
+    """Measures the drain in this flight. `report` gets each warning once in a flight."""
+
+    def __init__(self, report: Callable[[str, bool], None]) -> None:
+        self.level = Level.UNKNOWN
+        self.charge = math.nan  # 0 to 1
+        self.drain = 0.0  # charge a second; 0 until it has been measured
+        self.spare = math.inf  # s until the vehicle must leave for home
+        self._report = report
+        self._latest = deque[float](maxlen=3)
+        self._history = deque[tuple[float, float]](maxlen=_MOST)
+        self._read = -math.inf
+        self._reported: set[Level] = set()
+        self._sent_home = False
+
+    @property
+    def warning(self) -> str:
+        """What the operator should know; nothing while there is enough."""
+        if self.level is Level.RESERVE:
+            return f"the battery, at {self.charge:.0%}, is down to the way home and the reserve"
+        if self.level is Level.LOW:
+            return f"the battery, at {self.charge:.0%}, allows {self.spare:.0f} s more here"
+        return ""
+
+    def update(
+        self, vehicle: Vehicle, position: Array, home: Array, limits: FlightSettings, now: float
+    ) -> None:
+        """Take the latest reading, and judge it."""
+        if not vehicle.armed:
+            self._history.clear()
+            self.drain, self._sent_home = 0.0, False
+        self._take(vehicle, now)
+        if math.isnan(self.charge):
+            self.level, self.spare = Level.UNKNOWN, math.inf
+            return
+        way_home = 0.0 if vehicle.landed else _time_home(position, home, limits)
+        self.spare = max(self._endurance(limits) - way_home, 0.0)
+        low = Level.LOW if self.spare else Level.RESERVE
+        self.level = low if self.spare < NOTICE else Level.ENOUGH
+        if not vehicle.armed:
+            self._reported.clear()
+        elif self.warning and self.level not in self._reported:
+            self._reported.add(self.level)
+            self._report(self.warning, True)
+
+    def check_target(
+        self, target: Array, position: Array, home: Array, limits: FlightSettings
+    ) -> None:
+        """Raise BadInput for a target that the vehicle could not come back from."""
+        back = _time_home(target, home, limits)
+        if back <= _time_home(position, home, limits) + _JITTER:
+            return  # no worse than staying
+        there = math.dist(position[:2], target[:2]) / limits.max_speed
+        there += abs(target[2] - position[2]) / limits.max_vertical_speed
+        if there + back > self._endurance(limits):
+            reason = f"the battery, at {self.charge:.0%}, would not last there and home again"
+            raise BadInput("battery", reason)
+
+    def calls_for_return(self, limits: FlightSettings) -> bool:
+        """True once in a flight, so that an operator who enables the bridge again is obeyed."""
+        due = self.level is Level.RESERVE and limits.battery_action == "return"
+        due, self._sent_home = due and not self._sent_home, due or self._sent_home
+        return due
+
+    def _take(self, vehicle: Vehicle, now: float) -> None:
+        battery = vehicle.battery
+        if battery.time >= self._read + _SPACING and not math.isnan(battery.charge):
+            self._read = battery.time
+            self._latest.append(battery.charge)
+            if vehicle.landed or len(self._latest) == self._latest.maxlen:
+                self.charge = median(self._latest)  # one wild reading must not end a flight
+                if vehicle.armed and not vehicle.landed:
+                    self._history.append((battery.time, self.charge))
+                if len(self._history) >= _FEWEST:
+                    times, charges = zip(*self._history, strict=True)
+                    self.drain = max(-linear_regression(times, charges).slope, 0.0)
+        elif now - self._read > _STALE:
+            self._latest.clear()
+            self.charge = math.nan
+
+    def _endurance(self, limits: FlightSettings) -> float:
+        """Seconds of flight until only the reserve is left. Unknown is not empty."""
+        usable = self.charge - limits.battery_reserve
+        if usable <= 0:
+            return 0.0
+        return usable / self.drain if usable > 0 and self.drain else math.inf
+
+
+def _time_home(point: Array, home: Array, limits: FlightSettings) -> float:
+    across = math.dist(point[:2], home[:2]) / limits.return_speed
+    return across + abs(point[2] - home[2]) / _DESCENT + _LANDING
