@@ -1,0 +1,72 @@
+"""How much room a drone has beyond the clearance."""
+
+import math
+from typing import Any
+
+import numpy as np
+from shapely.geometry import LineString, Point
+
+from ..arrays import Array
+from .world import Obstacle, World
+
+ROUNDING = 1e-3  # m: a target at the clearance keeps it
+_ROOF = 3.0  # m by which a drone that stands on a roof may seem to be below it
+_MAX_SAMPLES = 4096
+
+
+def outline(points: Array) -> Any:
+    """The convex hull of (N, 3) points, seen from above."""
+    return LineString(points[:, :2]).convex_hull if len(points) > 1 else Point(points[0, :2])
+
+
+def around(world: World, points: Array, within: float) -> list[Obstacle]:
+    """The obstacles that may leave these points less room than `within`."""
+    low, high = points.min(axis=0) - within, points.max(axis=0) + within
+    return list(world.near((*low[:2], *high[:2]), low[2], high[2]))
+
+
+def room(world: World, points: Array, obstacles: list[Obstacle]) -> Array:
+    """For each obstacle, the least room of any place between the points; negative is too close."""
+    if not obstacles:
+        return np.zeros(0)
+    shape, low, high = outline(points), points[:, 2].min(), points[:, 2].max()
+    gaps = [max(_apart(each.shape, shape), low - each.top, each.floor - high) for each in obstacles]
+    return np.array(gaps) - world.clearance
+
+
+def line(world: World, start: Array, end: Array) -> Array:
+    """Points along a line, close enough together to meet every cell of the terrain."""
+    spacing = world.terrain.cell / 2 if world.terrain else math.inf
+    count = min(math.ceil(math.dist(start[:2], end[:2]) / spacing), _MAX_SAMPLES)
+    return np.linspace(start, end, max(count, 1) + 1)
+
+
+def above_ground(world: World, points: Array) -> float:
+    """The least room that these points have above the ground."""
+    return float((points[:, 2] - world.lowest(points[:, 0], points[:, 1])).min())
+
+
+def too_close(world: World, point: Array) -> str:
+    """What a place does not keep the clearance from; nothing if it is clear."""
+    spare = above_ground(world, point[None])
+    if spare == -math.inf:
+        return "over unknown ground"
+    close = around(world, point[None], 0)
+    rooms = zip(room(world, point[None], close), (each.name for each in close), strict=True)
+    least, name = min([(spare, "the ground"), *rooms])
+    return f"within {world.clearance:g} m of {name}" if least < -ROUNDING else ""
+
+
+def inside(world: World, point: Array) -> str:
+    """What a place is in, so that no route may start there; nothing if it is in the open."""
+    if above_ground(world, point[None]) == -math.inf:
+        return "over unknown ground"
+    for each in around(world, point[None], ROUNDING):
+        if each.floor < point[2] < each.top - _ROOF and each.shape.contains(Point(point[:2])):
+            return f"in {each.name}"
+    return ""
+
+
+def _apart(first: Any, second: Any) -> float:
+    """Their distance; overlapping is closer than touching, so that no clearance is a clearance."""
+    return first.distance(second) or -2 * ROUNDING
