@@ -43,14 +43,17 @@ def hard_crowds() -> None:
         print(f"| {name} | {share:.2f} | {len(at.served)} | {at.radius:.2f} | {proven} |")
 
 
-def held(ticks: steadiness.Ticks) -> dict[str, float]:
+def held(ticks: steadiness.Ticks, *, heard: bool) -> dict[str, float]:
     """One run's column of the steadiness table."""
-    result = steadiness.measure(ticks)
+    result = steadiness.measure(ticks, heard=heard)
     return {
-        "Travel, m": result.travel,
+        "Flown, m": result.flown,
         "Travel of each tick's optimum, m": result.optimum_travel,
         "Users served, % of the optimum's": 100 * result.share_served,
         "Mean extra edge loss, dB": result.extra_loss_db,
+        "Seats lost a minute, with none kept": result.seats_lost,
+        "Seats lost a minute, in `coverage`": result.kept_seats_lost,
+        "Edge loss that keeping them costs, dB": result.seat_loss_db,
     }
 
 
@@ -67,10 +70,9 @@ def main() -> None:
     table({name: [speed.growth(kind, seed) for seed in SEEDS] for name, kind in CROWDS.items()})
     hard_crowds()
     reading.main()
-    columns = {"Two crowds": [held(steadiness.two_crowds(seed)) for seed in SEEDS]}
-    for name in ("marathon", "concert"):
-        columns[name.title()] = [held(steadiness.scenario(name, seed)) for seed in SEEDS]
-    table(columns)
+    for name, ticks in steadiness.CROWDS.items():
+        ways = {f"{name}, end points only": False, "Trip counted": True}
+        table({way: [held(ticks(seed), heard=on) for seed in SEEDS] for way, on in ways.items()})
     ticks = max(map(steadiness.ticks_to_leave, SEEDS))
     print(f"\nWhen the served crowd leaves, the target moves on tick {ticks}.")
 

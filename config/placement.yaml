@@ -1,5 +1,5 @@
 # One file for all nodes, in any namespace, and for `uav-placement plan --params`.
-# The values shown are the defaults; docs/interface.md lists every parameter.
+# The values are the defaults, but for outlier_fraction; docs/interface.md lists them all.
 /**:
   ros__parameters:
     # The site. Positions are metres east, north and up from its origin.
@@ -13,6 +13,10 @@
     min_altitude: 30.0
     max_altitude: 120.0
     # geofence: [-200, -200, 200, -200, 200, 200, -200, 200]   # x, y corners; convex
+    # buildings_file: /path/to/buildings.geojson                # the maps need the origin
+    # terrain_file: /path/to/elevation.tif
+    # no_fly_file: /path/to/zones.geojson
+    clearance: 10.0                 # m from any building, the ground or a zone
 
     # The base station
     environment: suburban           # or urban, dense_urban, high_rise
@@ -20,10 +24,14 @@
     bandwidth_hz: 2.0e+7
     carrier_hz: 2.0e+9
     max_path_loss_db: 100.0
+    antenna_gain_db: 0.0
+    # beamwidth_deg: 90.0           # unset is the same in all directions
+    # max_tx_power_w: 1.0
 
     # The solve
     solver: exact                   # or density_aware, max_coverage
     objective: users                # traffic passes over nobody for a high rate
+    outlier_fraction: 0.02          # the default of 0 leaves nobody out, as a rescue needs
     period: 1.0                     # s
     default_rate_bps: 1.0e+6        # for users who ask for no rate
     ue_timeout: 10.0                # s of silence before a user is forgotten
@@ -32,6 +40,12 @@
     switch_margin_users: 0.02       # a fraction
     switch_margin_db: 1.0
     dwell_time: 3.0                 # s
+
+    # A fleet
+    # vehicles: [uav1, uav2, uav3]
+    # peers: [uav1, uav2, uav3]     # for the bridges, which keep apart by themselves
+    spares: 0
+    min_separation: 20.0            # m
 
     # The flight bridge
     link: mavlink                   # or px4_dds

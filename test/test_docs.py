@@ -8,6 +8,7 @@ import pytest
 from uav_placement_ros.cli.main import build_parser
 from uav_placement_ros.cli.parameter_file import read_parameters
 from uav_placement_ros.nodes.settings import NODES, PlacementSettings
+from uav_placement_ros.planning.settings import USUAL_OUTLIERS
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -53,4 +54,5 @@ def test_links_lead_somewhere_and_commands_parse(page):
 def test_the_commented_parameter_file_shows_the_defaults():
     defaults = PlacementSettings()
     shown = read_parameters(ROOT / "config" / "placement.yaml")
+    assert shown.pop("outlier_fraction") == USUAL_OUTLIERS
     assert shown == {name: getattr(defaults, name) for name in shown}

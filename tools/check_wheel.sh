@@ -10,7 +10,7 @@ unset AMENT_PREFIX_PATH PYTHONPATH ROS_DISTRO _ROS_WHEELS_BOOTSTRAP_COMPLETE
 
 # Built from a copy, so that nothing stale gets in and nothing is left in the checkout.
 mkdir source
-cp -r "$root"/{LICENSE,MANIFEST.in,README.md,package.xml,pyproject.toml,setup.py,config,uav_placement_ros} source
+cp -r "$root"/{LICENSE,MANIFEST.in,README.md,package.xml,pyproject.toml,setup.py,config,examples,uav_placement_ros} source
 "$python" -m venv env
 pip() { env/bin/pip --quiet "$@" >pip.log 2>&1 || { cat pip.log; exit 1; }; }
 pip wheel --no-deps --wheel-dir . ./source

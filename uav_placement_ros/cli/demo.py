@@ -1,4 +1,4 @@
-"""`uav-placement demo`: the three nodes and a stand-in vehicle, each a process of its own."""
+"""`uav-placement demo`: the nodes and the stand-in vehicles, each a process of its own."""
 
 import json
 import os
@@ -11,18 +11,24 @@ from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
 from time import monotonic
+from typing import Any
 
 import numpy as np
 
 from ..crowd.files.hints import Hints
 from ..crowd.files.reader import read_crowd
+from ..flight.sitl import HOME, pads
 from ..flight.transport import free_port
-from ..nodes.settings import LOCALHOST_ONLY, MockSettings
+from ..nodes.settings import LOCALHOST_ONLY, MockSettings, PlacementSettings
+from ..planning.settings import MAP_FILES
 from ..signals import stop_requests
+from ..site import Origin
 from .output import write_files
+from .parameter_file import read_parameters
 
-_NAMESPACE = ["--ros-args", "-r", "__ns:=/demo"]  # so that no real bridge takes these targets
+_NAMESPACE = "/demo"  # so that no real bridge takes these targets
 _FAR = 300.0  # m; a file's crowd farther from the origin than this is brought to it
+_MAX_UAVS = 10  # each takes two processes
 
 
 def run(arguments: Namespace) -> None:
@@ -35,7 +41,13 @@ def run(arguments: Namespace) -> None:
         raise ValueError("--duration must be above 0")
     if not arguments.animation.lower().endswith(".gif"):
         raise ValueError("--animation must end in .gif")
-    commands = _commands(arguments)
+    if not 1 <= arguments.uavs <= _MAX_UAVS:
+        raise ValueError(f"--uavs must be from 1 to {_MAX_UAVS}")
+    if not arguments.fail_time >= 0:
+        raise ValueError("--fail-time must not be negative")
+    file, shared = _site(arguments)
+    settings = PlacementSettings(**(read_parameters(str(file)) | shared))
+    commands = _commands(arguments, file, shared, settings)
     os.environ.update(LOCALHOST_ONLY)
     domain = os.environ.setdefault("ROS_DOMAIN_ID", str(random.randint(1, 100)))
 
@@ -44,7 +56,8 @@ def run(arguments: Namespace) -> None:
     from .recorder import Recorder
 
     print(f"Running for {arguments.duration:g} s in namespace /demo, on ROS_DOMAIN_ID={domain}")
-    with stop_requests() as stop, _running(commands) as processes, ros(_NAMESPACE) as executor:
+    own = ["--ros-args", "-r", f"__ns:={_NAMESPACE}"]
+    with stop_requests() as stop, _running(commands) as processes, ros(own) as executor:
         recorder = Recorder()
         executor.add_node(recorder)
         end = monotonic() + arguments.duration
@@ -57,11 +70,53 @@ def run(arguments: Namespace) -> None:
         return
     if not recorder.frames:
         raise ValueError("no target was published in that time")
-    write_files({arguments.animation: animate(recorder.frames)})
+    write_files({arguments.animation: animate(recorder.frames, settings)})
     print(f"Wrote {arguments.animation}")
 
 
-def _commands(arguments: Namespace) -> dict[str, list[str]]:
+def _site(arguments: Namespace) -> tuple[Path, dict[str, Any]]:
+    """The parameter file, and what every node gets on top of it."""
+    shared: dict[str, Any] = {}
+    if arguments.uavs > 1 or arguments.town:  # bridges and maps need a common origin
+        shared |= zip(Origin.options(), map(float, HOME), strict=True)
+    if not arguments.town:
+        return _installed("config") / "demo.yaml", shared
+    file = _installed("examples") / "town.yaml"
+    named = {name: path for name, path in read_parameters(str(file)).items() if name in MAP_FILES}
+    return file, shared | {name: str(file.with_name(Path(p).name)) for name, p in named.items()}
+
+
+def _commands(
+    arguments: Namespace, file: Path, shared: dict[str, Any], settings: PlacementSettings
+) -> dict[str, list[str]]:
+    def node(name: str, values: dict[str, Any], namespace: str = "") -> list[str]:
+        command = [f"uav_placement_ros.nodes.{name}", "--ros-args", "--params-file", str(file)]
+        command += ["-r", f"__ns:={_NAMESPACE}{namespace}"]
+        for key, value in (shared | values).items():
+            command += ["-p", f"{key}:={json.dumps(value, ensure_ascii=False)}"]
+        return command
+
+    count = arguments.uavs
+    names = [f"uav{number}" for number in range(1, count + 1)] if count > 1 else []
+    stand_ins, bridges = {}, {}
+    for index, home in enumerate(pads(HOME, count, settings.min_separation)):
+        port, namespace = free_port(), f"/{names[index]}" if names else ""
+        flags = ["--to", port, "--home", *home]
+        if arguments.fail_time and index == count - 1:
+            flags += ["--fail-time", arguments.fail_time, "--failure", "return"]
+        stand_ins[f"sim-vehicle{namespace}"] = ["uav_placement_ros", "sim-vehicle", *map(str, flags)]
+        values = {"auto_start": True, "mavlink_url": f"udpin:127.0.0.1:{port}"}
+        values |= {"peers": names} if names else {}
+        bridges[f"flight_bridge{namespace}"] = node("flight_bridge", values, namespace)
+    return {
+        **stand_ins,
+        "mock_ues": node("mock_ues", _crowd(arguments)),
+        "placement": node("placement", {"vehicles": names} if names else {}),
+        **bridges,
+    }
+
+
+def _crowd(arguments: Namespace) -> dict[str, object]:
     crowd: dict[str, object] = {"speed": MockSettings(speed=arguments.speed).speed}
     if arguments.file:
         if not Path(arguments.file).is_file():
@@ -71,28 +126,15 @@ def _commands(arguments: Namespace) -> dict[str, list[str]]:
         middle = np.median(recording.metres(MockSettings()), axis=0)
         crowd |= hints | {"file": arguments.file, "loop": arguments.loop, "surge_time": 0}
         crowd["recentre"] = bool(np.hypot(*middle) > _FAR)
-    port = free_port()
-    overrides: dict[str, dict[str, object]] = {
-        "mock_ues": crowd,
-        "placement": {},
-        "flight_bridge": {"auto_start": True, "mavlink_url": f"udpin:127.0.0.1:{port}"},
-    }
-    commands = {"sim-vehicle": ["uav_placement_ros", "sim-vehicle", "--to", str(port)]}
-    for node, values in overrides.items():
-        commands[node] = [f"uav_placement_ros.nodes.{node}", *_NAMESPACE]
-        commands[node] += ["--params-file", str(_parameter_file())]
-        for name, value in values.items():
-            commands[node] += ["-p", f"{name}:={json.dumps(value, ensure_ascii=False)}"]
-    return commands
+    return crowd
 
 
-def _parameter_file() -> Path:
-    in_wheel = Path(__file__).parents[1] / "config" / "demo.yaml"
-    if in_wheel.exists():
+def _installed(folder: str) -> Path:
+    if (in_wheel := Path(__file__).parents[1] / folder).exists():
         return in_wheel
     from ament_index_python import get_package_share_path
 
-    return get_package_share_path("uav_placement") / "config" / "demo.yaml"
+    return get_package_share_path("uav_placement") / folder
 
 
 @contextmanager
@@ -104,7 +146,7 @@ def _running(commands: dict[str, list[str]]) -> Iterator[dict[str, subprocess.Po
             processes[name] = subprocess.Popen([sys.executable, "-m", *command], env=environment)
         yield processes
     finally:
-        for process in reversed(processes.values()):  # the bridge first, while it has a vehicle
+        for process in reversed(processes.values()):  # the bridges first, while they have vehicles
             process.terminate()
             try:
                 process.wait(10)

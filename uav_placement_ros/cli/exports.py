@@ -1,4 +1,4 @@
-"""A plan as GeoJSON (RFC 7946), and as a QGroundControl mission."""
+"""A plan as GeoJSON (RFC 7946)."""
 
 import json
 import math
@@ -7,93 +7,67 @@ from typing import Any
 import numpy as np
 
 from ..geodesy import MAX_RANGE, Site
-from ..planning.geofence import Geofence
-from ..planning.placement import Placement
+from ..planning.footprint import footprint
+from ..planning.placement import Fleet, Placement
+from ..planning.settings import Settings
+from ..world.shapes import polygons_of, rings_of
 from .survey import Survey
 
-_TAKE_OFF, _WAYPOINT, _LOITER = 22, 16, 17  # MAV_CMD
-_ABOVE_HOME = 3  # MAV_FRAME
 
-
-def geojson(survey: Survey, placement: Placement) -> bytes:
-    """The spot, the disc and every user."""
-    site = _site(survey, placement, "--geojson")
-
-    def positions(x: Any, y: Any) -> Any:
-        return np.round(site.degrees(x, y), 8)[::-1].T.tolist()  # longitude first
-
-    # The height is a property: a third coordinate would mean height above the ellipsoid.
-    spot = {"role": "uav", "altitude_m": placement.altitude, "radius_m": placement.radius}
-    features = [_feature("Point", positions(placement.x, placement.y), spot)]
-    if placement.radius > 0:
-        rim = placement.radius * np.exp(np.linspace(0, 2j * np.pi, 120, endpoint=False))
-        rings = _cut_at_antimeridian(positions(placement.x + rim.real, placement.y + rim.imag))
-        polygons = [[[*ring, ring[0]]] for ring in rings]
-        kind, shape = ("Polygon", polygons[0]) if len(rings) == 1 else ("MultiPolygon", polygons)
-        features.append(_feature(kind, shape, {"role": "coverage"}))
-    served = set(placement.served.tolist())
-    for user, position in enumerate(positions(*survey.xy.T)):
-        details = {"id": survey.ids[user], "rate_bps": survey.rates[user], "served": user in served}
+def geojson(survey: Survey, fleet: Fleet, settings: Settings) -> bytes:
+    """Each drone's spot and coverage, and every user. A fleet's drones count from 1."""
+    site, several = site_of(survey, "--geojson", fleet), len(fleet.placements) > 1
+    features, owner = [], np.zeros(len(survey.ids), int)
+    for number, at in enumerate(fleet.placements, 1):
+        # The height is a property: a third coordinate would mean height above the ellipsoid.
+        spot = {"role": "uav", "altitude_m": at.altitude, "radius_m": at.radius}
+        label = {"uav": number, "channel": int(fleet.channels[number - 1])} if several else {}
+        features.append(_feature("Point", _positions(site, at.x, at.y), spot | label))
+        if polygons := _coverage(site, at, settings):
+            kind, shape = ("MultiPolygon", polygons) if polygons[1:] else ("Polygon", polygons[0])
+            features.append(_feature(kind, shape, {"role": "coverage"} | label))
+        owner[at.served] = number
+    by_ground = set(fleet.served_by_ground.tolist())
+    for user, position in enumerate(_positions(site, *survey.xy.T)):
+        details = {"id": survey.ids[user], "rate_bps": survey.rates[user]}
+        details["served"] = bool(owner[user])
+        if several:
+            details["uav"] = int(owner[user]) or None
+        if settings.ground_stations:
+            details["served_by_ground"] = user in by_ground
         features.append(_feature("Point", position, {"role": "user", **details}))
     return json.dumps({"type": "FeatureCollection", "features": features}).encode() + b"\n"
 
 
-def qgc_plan(survey: Survey, placement: Placement, fence: Geofence | None) -> bytes:
-    """Take off, fly to the spot, and loiter there until told otherwise."""
-    site = _site(survey, placement, "--qgc")
-    spot, home = site.degrees(placement.x, placement.y), site.origin
-    items = [
-        {
-            "type": "SimpleItem",
-            "command": command,
-            "frame": _ABOVE_HOME,
-            "params": [0, 0, 0, None, *spot, placement.altitude],  # None keeps the heading
-            "autoContinue": True,
-            "doJumpId": number,
-            "Altitude": placement.altitude,
-            "AltitudeMode": 1,
-            "AMSLAltAboveTerrain": None,
-        }
-        for number, command in enumerate((_TAKE_OFF, _WAYPOINT, _LOITER), 1)
-    ]
-    polygons = []
-    if fence:
-        clockwise = np.transpose(site.degrees(*fence.corners))[::-1].tolist()
-        polygons.append({"inclusion": True, "polygon": clockwise, "version": 1})
-    plan = {
-        "fileType": "Plan",
-        "version": 1,
-        "groundStation": "uav-placement",
-        "mission": {
-            "version": 2,
-            "firmwareType": 0,  # any autopilot
-            "vehicleType": 2,  # a multicopter
-            "globalPlanAltitudeMode": 1,
-            "cruiseSpeed": 15,
-            "hoverSpeed": 5,
-            "plannedHomePosition": list(home),
-            "items": items,
-        },
-        "geoFence": {"version": 2, "circles": [], "polygons": polygons},
-        "rallyPoints": {"version": 2, "points": []},
-    }
-    return json.dumps(plan, indent=2).encode() + b"\n"
-
-
-def _site(survey: Survey, placement: Placement, flag: str) -> Site:
-    if survey.projected or math.hypot(placement.x, placement.y) > MAX_RANGE:
+def site_of(survey: Survey, purpose: str, fleet: Fleet | None = None) -> Site:
+    """Where on Earth the plan is, or a ValueError that says what `purpose` lacks."""
+    spots = fleet.placements if fleet else []
+    if survey.projected or any(math.hypot(at.x, at.y) > MAX_RANGE for at in spots):
         raise ValueError(
-            f"x and y look like a map projection's, not metres from a site origin, so {flag} "
+            f"x and y look like a map projection's, not metres from a site origin, so {purpose} "
             "needs its name, as in --crs EPSG:32632"
         )
     if not survey.site:
         raise ValueError(
-            f"{flag} needs latitude and longitude: in the file, "
+            f"{purpose} needs latitude and longitude: in the file, "
             "or through --origin-latitude and --origin-longitude"
         )
-    if not len(placement.served):
-        raise ValueError(f"nobody can be served, so there is no spot for {flag}")
+    if fleet and not len(fleet.served):
+        raise ValueError(f"nobody can be served, so there is no spot for {purpose}")
     return survey.site
+
+
+def _positions(site: Site, x: Any, y: Any) -> Any:
+    return np.round(site.degrees(x, y), 8)[::-1].T.tolist()  # longitude first
+
+
+def _coverage(site: Site, at: Placement, settings: Settings) -> list[Any]:
+    polygons = []
+    for polygon in polygons_of(footprint(at, settings)):
+        outline, *holes = (_positions(site, *ring.T) for ring in rings_of(polygon))
+        halves = _cut_at_antimeridian(outline[:-1])
+        polygons += [[[*half, half[0]], *holes * (len(halves) == 1)] for half in halves]
+    return polygons
 
 
 def _feature(kind: str, coordinates: Any, properties: dict[str, Any]) -> dict[str, Any]:

@@ -6,11 +6,12 @@ from matplotlib.patches import Circle
 from matplotlib.ticker import LogLocator
 
 from ..crowd.rates import RATE_CLASSES, format_rate
+from ..palette import BLUE, GREEN, GREY, ORANGE, PURPLE, RED
 from ..planning.place import place
 from ..planning.settings import Settings
 from .maps import frame_around, legend_below
 from .study import USERS, Trial, crowd
-from .style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, new_figure
+from .style import new_figure
 
 _METHODS = {
     "max_coverage": ("Baseline (max_coverage)", "k", "s"),

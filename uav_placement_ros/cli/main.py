@@ -12,8 +12,7 @@ from ..crowd.files.hints import Hints
 from ..crowd.rates import parse_rate
 from ..flight.sitl import HOME
 from ..options import Option
-from ..planning.settings import Settings
-from ..site import SiteSettings
+from ..planning.settings import MAX_UAVS, Settings
 
 _EXAMPLES = {
     "plan": """
@@ -21,9 +20,12 @@ _EXAMPLES = {
   uav-placement plan crowd.xlsx --rate video --max-altitude 30 --plot map.png
   uav-placement plan tracks.txt --at 815 --compare
   uav-placement plan fixes.csv --params config/paper.yaml --geojson spot.geojson --qgc spot.plan
+  uav-placement plan crowd.csv --uavs 5 --buildings-file town.geojson --plot map.png
+  uav-placement plan crowd.csv --uavs auto --coverage 0.95
   cat crowd.csv | uav-placement plan - --json""",
     "demo": """
   uav-placement demo
+  uav-placement demo --town --uavs 3 --fail-time 40
   uav-placement demo --file tracks.csv --speed 10 --loop""",
     "reproduce": """
   uav-placement reproduce --out results --seeds 5""",
@@ -74,9 +76,12 @@ def build_parser() -> argparse.ArgumentParser:
 
     _plan_flags(command("plan", "find where to hover over the crowd in a file"))
 
-    demo = command("demo", "fly a stand-in vehicle over a crowd, on real ROS 2")
+    demo = command("demo", "fly stand-in vehicles over a crowd, on real ROS 2")
     _option_flags(demo.add_argument_group("when the file needs explaining"), Hints.options())
     add = demo.add_argument
+    add("--uavs", type=int, default=1, metavar="N", help="how many drones fly (1)")
+    add("--town", action="store_true", help="over a parade in the example town")
+    add("--fail-time", type=float, default=0.0, metavar="SECONDS", help="send one home then")
     add("--file", default="", help="replay this crowd file")
     add("--speed", type=float, default=1.0, help="seconds of crowd time in one second (1)")
     add("--loop", action="store_true", help="start the file again when it ends")
@@ -111,14 +116,17 @@ def _plan_flags(plan: argparse.ArgumentParser) -> None:
     )
     add("--at", metavar="TIME", help="the crowd at this time, not each user's last position")
     add("--params", metavar="FILE", help="the node's parameter file; flags override it")
+    add = plan.add_argument_group("fleet").add_argument
+    add("--uavs", type=_uavs, metavar="N", help="place this many drones; auto finds how many")
+    add("--coverage", type=float, metavar="SHARE", help="of the users, for --uavs auto (0.95)")
     add = plan.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print one JSON object")
     add("--compare", action="store_true", help="put the three solvers side by side")
     add("--plot", metavar="FILE", help="draw a map: .png, .svg or .pdf")
-    add("--geojson", metavar="FILE", help="write the spot, the disc and the users")
+    add("--geojson", metavar="FILE", help="write the spots, their coverage and the users")
     add("--qgc", metavar="FILE", help="write a QGroundControl .plan that flies there and loiters")
-    origin = {name: spec for name, spec in SiteSettings.options().items() if name != "frame_id"}
-    _option_flags(plan.add_argument_group("settings"), Settings.options() | origin)
+    add("--take-off", type=_numbers, metavar="X,Y", help="where its route starts, in metres (0,0)")
+    _option_flags(plan.add_argument_group("settings"), Settings.options())
     _option_flags(plan.add_argument_group("when the file needs explaining"), Hints.options())
 
 
@@ -128,6 +136,7 @@ def _option_flags(group: Any, options: Mapping[str, Option]) -> None:
         if isinstance(spec.default, str):
             choices = [choice for choice in spec.choices if choice]
             details = {"choices": choices} if choices else {"metavar": "NAME"}
+            details |= {"metavar": "FILE"} if name.endswith("_file") else {}
         elif isinstance(spec.default, tuple):
             details = {"type": _numbers, "metavar": "N,N,..."}
         elif spec.unit == "bit/s":
@@ -138,6 +147,12 @@ def _option_flags(group: Any, options: Mapping[str, Option]) -> None:
         remark = f" ({f'{default} {spec.unit}'.strip()})" if default or spec.unit else ""
         text = spec.description[0].lower() + spec.description[1:] + remark
         group.add_argument(f"--{name.replace('_', '-')}", help=text, **details)
+
+
+def _uavs(text: str) -> int | str:
+    if text != "auto" and not (text.isdecimal() and 1 <= int(text) <= MAX_UAVS):
+        raise argparse.ArgumentTypeError(f"write auto, or a whole number from 1 to {MAX_UAVS}")
+    return text if text == "auto" else int(text)
 
 
 def _rate(text: str) -> float:

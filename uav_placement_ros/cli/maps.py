@@ -1,44 +1,59 @@
-"""Maps of a crowd and its disc."""
+"""Maps of a crowd and its drones."""
 
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.patches import Circle, Polygon
+from matplotlib.patches import PathPatch
+from matplotlib.ticker import MaxNLocator
 
 from ..arrays import Array
-from ..planning.geofence import Geofence
-from ..planning.placement import Placement
+from ..palette import BLUE, GREY, ORANGE, drone_colour
+from ..planning.footprint import footprint
+from ..planning.placement import Fleet
+from ..planning.settings import Settings
+from ..planning.sizing import reached
 from .report import degrees, format_power
-from .style import BLUE, GREY, ORANGE, RED, literal, new_figure
+from .scenery import MAST, draw_site, outline
+from .style import literal, new_figure
 from .survey import Survey
+
+_MAX_LISTED = 8  # drones in a legend
 
 
 def plan_map(
-    name: str, survey: Survey, placements: dict[str, Placement], fence: Geofence | None
+    name: str, survey: Survey, fleets: dict[str, Fleet], settings: Settings, sizes: dict[int, Fleet]
 ) -> Figure:
     """One panel for each solver, all to one scale; for a single small disc, a close-up too."""
-    panels = [(solver, each, False) for solver, each in placements.items()]
-    rims = [np.add([at.x, at.y], side * at.radius) for _, at, _ in panels for side in (-1, 1)]
-    shown = np.vstack([survey.xy, *rims, *([fence.corners.T] if fence else [])])
-    solver, first, _ = panels[0]
-    if len(panels) == 1 and len(first.served) and 5 * first.radius < np.ptp(shown, axis=0).max():
-        panels.append((solver, first, True))
+    panels = [(solver, each, False) for solver, each in fleets.items()]
+    drones = [at for each in fleets.values() for at in each.placements]
+    reach = 0 if settings.world and settings.world.shadows else 1  # shadows leave little of a rim
+    rims = [at.position[:2] + side * at.radius * reach for at in drones for side in (-1, 1)]
+    shown = np.vstack([survey.xy, *rims, *([settings.fence.corners.T] if settings.fence else [])])
+    (solver, fleet, _), first = panels[0], drones[0]
+    if len(drones) == 1 and len(first.served) and 5 * first.radius < np.ptp(shown, axis=0).max():
+        panels.append((solver, fleet, True))
 
-    figure = new_figure(5.4 * len(panels), 6.5)
+    count, large = len(panels) + bool(sizes), bool(settings.world) or len(fleet.placements) > 1
+    figure = new_figure((6.8 if large else 5.4) * count, 8 if large else 6.5)
     origin = f", metres from {degrees(*survey.site.origin[:2])}" if survey.site else ""
     figure.suptitle(f"{literal(name)}{origin}", fontsize=11)
     for index, (solver, each, close) in enumerate(panels, 1):
-        axes = figure.add_subplot(1, len(panels), index)
-        _draw(axes, survey.xy, each, fence)
-        title = f"{solver}: {len(each.served):,} served, {format_power(each.tx_power_w)}"
-        axes.set_title("Close-up" if close else title, fontsize=10)
+        axes = figure.add_subplot(1, count, index)
         if close:
-            frame(axes, np.array([each.x, each.y]), 1.4 * max(each.radius, 1))
+            frame(axes, first.position[:2], 1.4 * max(first.radius, 1))
         else:
             frame_around(axes, shown)
-        _scale_bar(axes)
-        legend_below(axes, columns=2)
+        _draw(axes, survey.xy, each, settings)
+        draw_site(axes, settings)
+        who = solver if len(each.placements) == 1 else f"{len(each.placements)} drones"
+        power = format_power(sum(at.tx_power_w for at in each.placements))
+        title = f"{who}: {len(each.served):,} served, {power}"
+        axes.set_title("Close-up" if close else title, fontsize=10)
+        scale_bar(axes)
+        legend_below(axes, columns=3 if large else 2)
+    if sizes:
+        _draw_sizes(figure.add_subplot(1, count, count), len(survey.ids), fleet, sizes)
     return figure
 
 
@@ -49,18 +64,49 @@ def legend_below(axes: Any, columns: int) -> None:
     )
 
 
-def _draw(axes: Any, xy: Array, placement: Placement, fence: Geofence | None) -> None:
-    centre = placement.x, placement.y
-    served, unserved = xy[placement.served], np.delete(xy, placement.served, axis=0)
-    dots = {"s": 22 if len(xy) < 200 else 9, "linewidths": 0, "rasterized": len(xy) > 20_000}
-    axes.scatter(*unserved.T, color=GREY, label=f"Unserved ({len(unserved):,})", **dots)
-    axes.scatter(*served.T, color=BLUE, label=f"Served ({len(served):,})", **dots)
-    disc = Circle(centre, placement.radius, facecolor=BLUE + "14", edgecolor=BLUE)
-    axes.add_patch(disc).set_label(f"Disc, radius {placement.radius:.1f} m")
-    label = f"UAV, {placement.altitude:.0f} m up"
-    axes.plot(*centre, "X", color=ORANGE, markeredgecolor="k", markersize=9, label=label)
-    if fence:
-        axes.add_patch(Polygon(fence.corners.T, fill=False, color=RED, ls="--", label="Geofence"))
+def _draw(axes: Any, xy: Array, fleet: Fleet, settings: Settings) -> None:
+    size = 22 if len(xy) < 200 else 9 if len(xy) < 5000 else 2
+    dots = {"s": size, "linewidths": 0, "rasterized": len(xy) > 20_000, "zorder": 2}
+    unserved = np.delete(xy, np.concatenate([fleet.served, fleet.served_by_ground]), axis=0)
+    colour = "#808080" if settings.world else GREY  # to stand out from the roofs
+    axes.scatter(*unserved.T, color=colour, label=f"Unserved ({len(unserved):,})", **dots)
+    if settings.ground_stations:
+        label = f"By ground stations ({len(fleet.served_by_ground):,})"
+        axes.scatter(*xy[fleet.served_by_ground].T, color=MAST, label=label, **dots)
+    count = len(fleet.placements)
+    for index, at in enumerate(fleet.placements):
+        colour = drone_colour(index)
+        served = axes.scatter(*xy[at.served].T, color=colour, **dots)
+        shape = outline(footprint(at, settings))
+        area = axes.add_patch(PathPatch(shape, facecolor=colour + "22", edgecolor=colour, lw=0.6))
+        if count == 1:
+            served.set_label(f"Served ({len(at.served):,})")
+            area.set_label(f"Coverage, radius {at.radius:.1f} m")
+            label = f"UAV, {at.altitude:.0f} m up"
+            axes.plot(at.x, at.y, "X", color=ORANGE, mec="k", ms=9, label=label, zorder=5)
+            continue
+        if count <= _MAX_LISTED:
+            channel = fleet.channels[index]
+            served.set_label(
+                f"{index + 1}: {len(at.served):,} from {at.altitude:.0f} m, ch. {channel}"
+            )
+        badge = {"boxstyle": "circle,pad=0.2", "facecolor": "w", "edgecolor": colour, "lw": 1.5}
+        text = {"ha": "center", "va": "center", "fontsize": 9 if count < 20 else 6}
+        axes.text(at.x, at.y, str(index + 1), bbox=badge, zorder=5, **text)
+
+
+def _draw_sizes(axes: Any, users: int, chosen: Fleet, sizes: dict[int, Fleet]) -> None:
+    bounds, served = np.transpose([(each.bound, reached(each)) for each in sizes.values()])
+    axes.plot(list(sizes), bounds, "--", color=GREY, label="No placement serves more")
+    axes.plot(list(sizes), served, "o-", color=BLUE, label="Served")
+    size, label = len(chosen.placements), f"Chosen: {reached(chosen) / max(users, 1):.1%} of all"
+    axes.plot(size, reached(chosen), "o", color=ORANGE, mec="k", ms=10, label=label)
+    axes.set(xlabel="Drones", ylabel="Users served", xlim=(0, None), ylim=(0, 1.05 * max(users, 1)))
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.set_title("How many drones?", fontsize=10)
+    axes.set_box_aspect(1)
+    axes.grid(alpha=0.3)
+    legend_below(axes, columns=3)
 
 
 def frame_around(axes: Any, points: Array) -> None:
@@ -77,7 +123,8 @@ def frame(axes: Any, middle: Array, reach: float) -> None:
     axes.locator_params(nbins=5)
 
 
-def _scale_bar(axes: Any) -> None:
+def scale_bar(axes: Any) -> None:
+    """A round length, in the corner."""
     width = np.ptp(axes.get_xlim())
     decade = 10 ** np.floor(np.log10(width / 4))
     length = max(step * decade for step in (1, 2, 5) if step * decade <= width / 4)

@@ -3,13 +3,12 @@
 from time import monotonic
 
 import numpy as np
-from geometry_msgs.msg import PoseStamped
-from visualization_msgs.msg import MarkerArray
+from visualization_msgs.msg import Marker, MarkerArray
 
 from ..arrays import Array
 from ..nodes import topics
-from ..nodes.monitor import Monitor
-from .animation import Frame
+from ..nodes.monitor import Monitor, duties
+from .animation import Craft, Frame
 
 
 class Recorder(Monitor):
@@ -18,26 +17,28 @@ class Recorder(Monitor):
     def __init__(self) -> None:
         super().__init__()
         self.frames: list[Frame] = []
-        self._dots: dict[str, Array] = {}
-        self._vehicle: Array = np.zeros(3)
+        self._shapes: dict[tuple[str, int], Array] = {}
         self._start = monotonic()
         self.create_subscription(MarkerArray, topics.MARKERS, self._take_markers, 1)
-        self.create_subscription(PoseStamped, topics.VEHICLE, self._take_pose, 1)
 
     def tick(self) -> None:
+        if "planned_served" not in self.placement:  # the vehicles have not been heard yet
+            return
         super().tick()
-        if self._dots:
-            x, y, altitude, radius, count = (
-                float(self.placement[name]) for name in ("x", "y", "altitude", "radius", "served")
-            )
-            time, target = monotonic() - self._start, np.array([x, y, altitude])
-            dots = self._dots["served"], self._dots["unserved"]
-            self.frames.append(Frame(time, *dots, target, radius, int(count), self._vehicle))
+        if not self._shapes:
+            return
+        crafts = [
+            Craft(name, duty, *(self._shapes.get((part, index)) for part in Craft._fields[2:]))
+            for index, (name, duty) in enumerate((duties(self.placement) or {"": ""}).items())
+        ]
+        counts = (int(self.placement[name]) for name in ("users", "served", "planned_served"))
+        unserved = self._shapes.get(("unserved", 0), np.empty((0, 2)))
+        self.frames.append(Frame(monotonic() - self._start, crafts, unserved, *counts))
 
     def _take_markers(self, message: MarkerArray) -> None:
+        self._shapes = {}
         for marker in message.markers:
-            self._dots[marker.ns] = np.reshape([(p.x, p.y) for p in marker.points], (-1, 2))
-
-    def _take_pose(self, message: PoseStamped) -> None:
-        at = message.pose.position
-        self._vehicle = np.array([at.x, at.y, at.z])
+            if marker.action == Marker.ADD:
+                at = marker.pose.position
+                points = [(p.x, p.y) for p in marker.points] or (at.x, at.y, at.z)
+                self._shapes[marker.ns, marker.id] = np.array(points)

@@ -4,10 +4,6 @@ import io
 
 from matplotlib.figure import Figure
 
-# Okabe and Ito's colours, which colour-blind readers can tell apart
-BLUE, ORANGE, GREEN, RED, PURPLE = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7"
-GREY = "#b4b4b4"
-
 
 def new_figure(width: float, height: float) -> Figure:
     """A figure in inches, which needs no display."""

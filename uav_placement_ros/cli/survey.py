@@ -23,6 +23,7 @@ class Survey:
     rates: Array
     priority: Array
     site: Site | None
+    in_degrees: bool
     projected: bool  # so no site origin is theirs
     remarks: list[str]  # how the users were chosen
     notes: list[str]  # what needs a second look; none for a clean file
@@ -30,9 +31,11 @@ class Survey:
 
 def take_survey(recording: Recording, at: str | None, settings: PlacementSettings) -> Survey:
     """The users who ask for something, at their last positions or at a time."""
-    if recording.in_degrees and settings.geofence and not settings.has_origin:
+    local = "the geofence is" if settings.geofence else "ground_stations are"
+    in_metres = settings.geofence or settings.ground_stations
+    if recording.in_degrees and in_metres and not settings.has_origin:
         raise ValueError(
-            "the geofence is in metres from the site origin, so a file in degrees needs "
+            f"{local} in metres from the site origin, so a file in degrees needs "
             "--origin-latitude and --origin-longitude"
         )
     if settings.fence and np.ptp(settings.fence.corners, axis=1).max() < 0.5:
@@ -55,6 +58,7 @@ def take_survey(recording: Recording, at: str | None, settings: PlacementSetting
         rates=rates[rows],
         priority=recording.priority[rows],
         site=recording.site(settings),
+        in_degrees=recording.in_degrees,
         projected=recording.projected,
         remarks=recording.remarks + remarks,
         notes=notes,

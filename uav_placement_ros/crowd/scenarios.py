@@ -60,10 +60,32 @@ def marathon(random: np.random.Generator, count: int, size: float) -> Motion:
     return positions
 
 
+def parade(random: np.random.Generator, count: int, size: float) -> Motion:
+    """Two in five march round a ring of streets; the rest stand in squares at two corners."""
+    ring = size * np.array(
+        [-0.25 + 0.18j, -0.25 - 0.18j, 0.25 - 0.18j, 0.25 + 0.18j, -0.25 + 0.18j]
+    )
+    along = np.concatenate([[0], np.abs(np.diff(ring)).cumsum()])
+    role = random.choice(3, count, p=(0.4, 0.3, 0.3))
+    start = along[3] + random.normal(0, 0.06 * size, count)
+    spread = np.where(role[:, None] == 0, 0.018, 0.065) * size
+    offset = random.triangular(-1, 0, 1, (count, 2)) * spread
+    stroll = _stroll(random, count, 2.0)
+
+    def positions(time: float) -> Array:
+        marching = np.interp((start + 1.5 * time) % along[-1], along, ring)
+        z = np.choose(role, [marching, ring[0], ring[2]])
+        return np.column_stack([z.real, z.imag]) + offset + stroll(time)
+
+    return positions
+
+
 def _stroll(random: np.random.Generator, count: int, reach: float) -> Motion:
     phase = random.uniform(0, 2 * np.pi, (count, 2))
     tempo = random.uniform(0.02, 0.1, (count, 2))
     return lambda time: reach * np.sin(phase + tempo * time)
 
 
-SCENARIOS = {scenario.__name__: scenario for scenario in (uniform, campus, concert, marathon)}
+SCENARIOS = {
+    scenario.__name__: scenario for scenario in (uniform, campus, concert, marathon, parade)
+}

@@ -12,7 +12,10 @@ class CrowdSettings(Options):
     """A made-up crowd, or one replayed from a file."""
 
     scenario: str = option(
-        "campus", "Kind of crowd", choices=("uniform", "campus", "concert", "marathon"), fixed=True
+        "campus",
+        "Kind of crowd",
+        choices=("uniform", "campus", "concert", "marathon", "parade"),
+        fixed=True,
     )
     users: int = option(1000, "Size of the crowd", "", (0, MAX_USERS), fixed=True)
     field_size: float = option(1000.0, "Side of the square field", "m", (1, 1e6), fixed=True)

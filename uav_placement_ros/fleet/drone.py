@@ -2,26 +2,17 @@
 
 import math
 from collections import deque
-from enum import Enum
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Array
+from ..duty import Duty, Standing
 
 _STATUS_TIMEOUT = 5.0  # s after which a bridge's word no longer counts
 _CLOCK_STEP = 30.0  # s for which poses must come late before that is put down to a clock
 _DRAIN_SPAN, _DRAIN_READINGS = 10.0, 120  # seconds at least, and seconds at most
 _LANDING = 45.0  # s to come down
-
-
-class Control(Enum):
-    """Who flies the drone, by its bridge's account."""
-
-    UNKNOWN = "unknown"
-    GROUND = "ground"
-    OURS = "ours"
-    OTHERS = "others"  # its pilot, or the autopilot on the way home
 
 
 class Sighting(NamedTuple):
@@ -49,7 +40,7 @@ class Drone:
         self.charge = math.nan
         self.expected = False  # whether somebody offers its pose
         self._pose = (Sighting(), -math.inf)
-        self._status = (Control.UNKNOWN, math.nan, -math.inf)
+        self._status = (Standing(), -math.inf)
         self._home: Array | None = None
         self._readings = deque[tuple[float, float]](maxlen=_DRAIN_READINGS)
         self._stamp, self._lag, self._lag_time = 0.0, math.inf, -math.inf
@@ -69,9 +60,9 @@ class Drone:
         """Vouch for no position until the next good pose."""
         self._pose = self._pose[0]._replace(doubt=doubt), math.inf
 
-    def hear_status(self, control: Control, endurance: float, now: float) -> None:
-        """`endurance` is the seconds until it must leave for home, or NaN."""
-        self._status = control, endurance, now
+    def hear_status(self, standing: Standing, now: float) -> None:
+        """What its bridge says."""
+        self._status = standing, now
 
     def hear_charge(self, charge: float, now: float) -> None:
         """From 0 to 1, or NaN."""
@@ -79,10 +70,10 @@ class Drone:
         if not math.isnan(charge) and not (self._readings and now < self._readings[-1][0] + 1):
             self._readings.append((now, charge))
 
-    def control(self, now: float) -> Control:
-        """By the latest status, if that is recent."""
-        control, _, heard = self._status
-        return control if now - heard <= _STATUS_TIMEOUT else Control.UNKNOWN
+    def standing(self, now: float) -> Standing:
+        """What its bridge says, if that is recent."""
+        standing, heard = self._status
+        return standing if now - heard <= _STATUS_TIMEOUT else Standing()
 
     def sighting(self, now: float, timeout: float) -> Sighting:
         """Where it is, or why that is not known."""
@@ -91,13 +82,13 @@ class Drone:
             return Sighting(doubt="no pose has come yet")
         if not sighting.absent and now - taken > timeout:
             return sighting._replace(doubt=f"its pose is stale, older than {timeout:g} s")
-        return sighting._replace(landed=sighting.landed or self.control(now) is Control.GROUND)
+        duty, airborne, _ = self.standing(now)  # it may stand on a roof or a hill
+        return sighting._replace(landed=sighting.landed or not (airborne or duty is Duty.SILENT))
 
     def endurance(self, now: float, speed: float, reserve: float) -> float:
         """Seconds until it must leave for home: its bridge's figure, or one from its drain."""
-        _, endurance, heard = self._status
-        if now - heard <= _STATUS_TIMEOUT and not math.isnan(endurance):
-            return endurance - (now - heard)
+        if not math.isnan(endurance := self.standing(now).endurance):
+            return endurance
         position = self._pose[0].position
         if not self._readings or position is None or self._home is None:
             return math.inf

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from typing import NamedTuple, Protocol
 
 from ..arrays import Array
-from .drone import Control, Drone, Sighting
+from ..duty import Duty
+from .drone import Drone, Sighting
 
 _GRACE = 10.0  # s in which a drone that has never been heard still has its place
 _PATIENCE = 60.0  # s for a drone to take off, before another is asked
@@ -110,16 +111,16 @@ class Roster:
             return "never heard" if now - self._asked[name] > _GRACE else ""
         if own.doubt:
             return "silent"
-        if self.drones[name].control(now) is Control.OTHERS and not own.landed:
-            return "not ours to fly"
+        any_flies = any(other.flying for other in seen.values())
+        # Before the first take-off, the operator wants to see the plan.
+        if self.drones[name].standing(now).duty is Duty.AWAY and any_flies:
+            return "cannot start" if own.landed else "taken over or returning"
         if own.landed and name in self._veterans:
             return "landed"
         if own.landed and (name in self._active or name in self._called):
-            if not any(other.flying for other in seen.values()):
-                self._asked[name] = now
-            elif waited > _PATIENCE:
-                self._asked[name] = now  # to the back of the queue
-                return "did not take off"
+            if not any_flies or waited > _PATIENCE:
+                self._asked[name] = now  # which also sends it to the back of the queue
+            return "did not take off" if any_flies and waited > _PATIENCE else ""
         return ""
 
     def _rested(self, name: str, seen: Sighting, left: float) -> bool:

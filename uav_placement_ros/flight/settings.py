@@ -37,7 +37,6 @@ class FlightSettings(Travel, Airspace, SiteSettings):
     telemetry_timeout: float = option(
         1.0, "Give up control when the position is this old", "s", (0.1, 10)
     )
-    battery_reserve: float = option(0.2, "Share of a full charge to land with", "", (0, 1))
     battery_action: str = option(
         "report", "What to do when it is time to fly home", choices=("report", "return")
     )

@@ -12,6 +12,7 @@ from std_msgs.msg import Float64, Header, UInt32
 
 from ..arrays import Array
 from ..crowd.reports import check_frame
+from ..duty import BRIDGE, Standing
 from ..errors import BadInput
 from ..fleet.drone import Drone
 from ..planning.dispatch import Tick
@@ -55,7 +56,7 @@ class DroneTopics:
                 node, BatteryState, prefix + topics.BATTERY, self._charge, health.dropped
             ),
         ]
-        self.bridge = self._subscriptions[0].topic_name.rpartition("/")[0] + "/flight_bridge"
+        self.bridge = self._subscriptions[0].topic_name.rpartition("/")[0] + f"/{BRIDGE}"
 
     def close(self) -> None:
         """Leave the topics."""
@@ -70,6 +71,8 @@ class DroneTopics:
 
     def hear_bridge(self, values: dict[str, str]) -> None:
         """Take its bridge's diagnostic values."""
+        now = self._now()
+        self.drone.hear_status(Standing.parse(values), now)
 
     def publish(self, header: Header, tick: Tick, ids: Array) -> None:
         """This drone's part of a tick."""

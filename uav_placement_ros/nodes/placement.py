@@ -145,7 +145,7 @@ class PlacementNode(Node):
             return {n: drone.sighting(time, settings.pose_timeout) for n, drone in drones.items()}
 
         def work() -> Tick:
-            users = checked_users(crowd.xy, crowd.rates, settings)
+            users = checked_users(crowd.xy, crowd.rates, settings, crowd.priority)
             return dispatcher.tick(crowd.ids, users, duties, look, now, settings, deadline)
 
         self._solve = _Solve(crowd, duties, deadline, monotonic(), self._worker.submit(work))

@@ -12,20 +12,27 @@ from scipy import fft
 
 from ..arrays import Array, squared_distances
 from .admission import Users
+from .deadline import Deadline
 from .geofence import confine
 from .settings import Settings
 from .table import reach
 
 _CELLS_A_RADIUS, _MAX_SIDE = 24, 256
 _ROUNDS = 40
+_MAX_MOVED = 100_000  # users who are worth finding outdoors, for a tighter bound
 
 
-def bound(users: Users, settings: Settings, drones: int) -> int:
-    """It counts the ground stations' users too, and leaves interference and shadows aside."""
+def bound(users: Users, settings: Settings, drones: int, deadline: Deadline) -> int:
+    """It counts the ground stations' users too, and leaves interference and shadows aside.
+
+    With less time it is looser, but as true.
+    """
     radius, points = reach(settings), users.points
-    if settings.world and settings.world.buildings:
-        radius = math.inf if settings.fence else radius  # below: indoor users stand elsewhere
-        points = settings.world.antennas(points)[:2] if len(users) < 100_000 else points * 0
+    if settings.world and settings.world.buildings:  # users who appear indoors stand elsewhere
+        if len(users) > _MAX_MOVED:
+            radius = math.inf
+        else:
+            points = settings.world.antennas(points)[:2]
     possible = users.costs <= users.capacity
     if settings.fence:
         possible &= np.hypot(*(confine(points, settings.fence) - points)) <= radius + 1e-6
@@ -41,7 +48,7 @@ def bound(users: Users, settings: Settings, drones: int) -> int:
     seats = _fitting(rates, _most_load(settings))
     by_air = min(drones * seats, _fitting(rates, drones * settings.capacity_bps))
     if by_air and radius < math.inf:
-        by_air = min(by_air, _by_tolls(points[:, possible], radius, drones, seats, by_air))
+        by_air = min(by_air, _by_tolls(points[:, possible], radius, drones, seats, deadline))
     return min(by_air + by_ground, int((possible | in_range).sum()))
 
 
@@ -59,7 +66,7 @@ def _most_load(settings: Settings) -> float:
     return min(settings.capacity_bps, settings.bandwidth_hz * bits)
 
 
-def _by_tolls(points: Array, radius: float, drones: int, seats: int, known: int) -> int:
+def _by_tolls(points: Array, radius: float, drones: int, seats: int, deadline: Deadline) -> int:
     low, span = points.min(axis=1), np.ptp(points, axis=1)
     cell = max(radius / _CELLS_A_RADIUS, span.max() / _MAX_SIDE, 1e-3)
     rows, columns = (span / cell).astype(int) + 1
@@ -77,12 +84,14 @@ def _by_tolls(points: Array, radius: float, drones: int, seats: int, known: int)
     def disc_sums(layer: Array) -> Array:
         return fft.irfft2(fft.rfft2(layer, shape) * spectrum, shape)[:rows, :columns]
 
-    rest, best = np.ones(people.shape), float(known)
+    rest, best = np.ones(people.shape), float(people.sum())
     for turn in range(_ROUNDS):
         held = disc_sums(people * rest)
         best = min(best, (people * (1 - rest)).sum() + drones * min(held.max(), seats))
         if not turn and people.sum() > 2 * drones * seats and held.mean() > seats:
             break  # a dense crowd fills every seat
+        if deadline.passed():
+            break
         # Spread the drones over the fullest discs; users whom they cover twice pay more.
         chosen = np.exp((held - held.max()) * (30 / (held.max() + 1e-9)))
         covered = disc_sums(chosen * (drones / chosen.sum()))

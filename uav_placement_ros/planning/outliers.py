@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+import numpy as np
+
 from .admission import Users
 from .placement import Outcome
 from .settings import Settings
@@ -26,13 +28,22 @@ def without_outliers(
         rival = again(outcome, tighter, least) if tighter.channel.max_radius else None
         if rival is None or rival.headcount < least:
             break
-        lowest = int(users.levels[outcome.served].max())
-        if rival.merit[:lowest] < outcome.merit[:lowest] or _lost_traffic(rival, outcome, fraction):
+        if not _only_the_least_dropped(rival, outcome, users, settings, fraction):
             break
         outcome = rival
     return outcome
 
 
-def _lost_traffic(rival: Outcome, outcome: Outcome, fraction: float) -> bool:
-    """Under the traffic objective, as many users can still mean far fewer bits."""
-    return sum(rival.merit) < sum(outcome.merit) * (1 - fraction) ** 8
+def _only_the_least_dropped(
+    rival: Outcome, outcome: Outcome, users: Users, settings: Settings, fraction: float
+) -> bool:
+    """Whether the higher priorities are whole, and under that objective, nearly all the traffic."""
+    before, after = (np.bincount(users.levels[each.served]) for each in (outcome, rival))
+    higher = len(before) - 1
+    if tuple(after[:higher]) < tuple(before[:higher]):
+        return False
+    if settings.objective == "users":
+        return True
+    had, has = (users.rates[each.served] for each in (outcome, rival))
+    # As much as the heaviest of those who may be left out could carry
+    return bool(has.sum() >= np.sort(had)[: len(had) - int(fraction * len(had) + 1e-9)].sum())

@@ -12,6 +12,7 @@ from .admission import Users
 from .bound import bound
 from .coverage import is_papers
 from .deadline import Deadline
+from .general import FULL_EFFORT
 from .inputs import checked_channels, checked_count, checked_positions, checked_users
 from .placement import Fleet, Outcome, Placement
 from .settings import Settings
@@ -19,6 +20,8 @@ from .solve import judge, solve
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
+
+_BOUND_SHARE = 0.06  # of the time budget
 
 
 def place(
@@ -42,9 +45,9 @@ def place(
     settings = settings or Settings()
     deadline = Deadline(settings.time_budget)
     users = checked_users(xy, rates, settings, priority)
-    if is_papers(users, settings, 1) and settings.power_limit == np.inf and not settings.world:
-        return solve(users, settings, deadline).placements[0]  # its search is its own proof
-    return _best_fleet(users, settings, deadline, 1).placements[0]
+    if _is_disc(users, settings, 1):
+        return solve(users, settings, deadline).placements[0]
+    return best_fleet(users, settings, deadline, 1).placements[0]
 
 
 def place_fleet(
@@ -61,7 +64,7 @@ def place_fleet(
     settings = settings or Settings()
     deadline = Deadline(settings.time_budget)
     settings.check_fleet(checked_count(uavs))
-    return _best_fleet(checked_users(xy, rates, settings, priority), settings, deadline, int(uavs))
+    return best_fleet(checked_users(xy, rates, settings, priority), settings, deadline, int(uavs))
 
 
 def evaluate(
@@ -94,7 +97,8 @@ def evaluate_fleet(
         channels = spread_channels(at, settings.channel_count)
     outcome = _judged(at, checked_channels(channels, len(at), settings), users, settings)
     # Drones outside the allowed space may serve more than any inside it.
-    return _fleet(outcome, max(bound(users, settings, len(at)), _all_served(outcome)))
+    most = bound(users, settings, len(at), Deadline(settings.time_budget))
+    return _fleet(outcome, max(most, _all_served(outcome)))
 
 
 def _judged(positions: Array, channels: Array, users: Users, settings: Settings) -> Outcome:
@@ -106,15 +110,27 @@ def _judged(positions: Array, channels: Array, users: Users, settings: Settings)
     return judge(positions, channels, users, settings)
 
 
-def _best_fleet(users: Users, settings: Settings, deadline: Deadline, drones: int) -> Fleet:
-    most = bound(users, settings, drones)
-    outcome = solve(users, settings, deadline, drones, bound=most)
-    served, counting = _all_served(outcome), settings.objective == "users" and not users.ranked
-    if settings.solver == "exact" and outcome.placements[0].optimal:
-        exact = counting and drones == 1 and not settings.outlier_fraction
-        return _fleet(outcome, served if exact else most)
-    reached = settings.solver == "exact" and served == (most if counting else len(users))
-    return _fleet(outcome.proven(True) if reached else outcome, most)
+def best_fleet(
+    users: Users, settings: Settings, deadline: Deadline, drones: int, effort: int = FULL_EFFORT
+) -> Fleet:
+    """`place_fleet`, for users who have been checked."""
+    counting = settings.objective == "users" and not users.ranked
+    most = None
+    if not _is_disc(users, settings, drones):
+        most = bound(users, settings, drones, deadline.part(_BOUND_SHARE))
+    outcome = solve(users, settings, deadline, drones, bound=most or np.inf, effort=effort)
+    served, exact = _all_served(outcome), settings.solver == "exact"
+    if exact and outcome.placements[0].optimal and counting and not settings.outlier_fraction:
+        return _fleet(outcome, served)
+    most = bound(users, settings, drones, deadline.part()) if most is None else most
+    reached = exact and served == (most if counting else len(users))
+    return _fleet(outcome.proven(True) if reached and not deadline.cut_short else outcome, most)
+
+
+def _is_disc(users: Users, settings: Settings, drones: int) -> bool:
+    """Whether the disc search is sure to do, which is its own proof."""
+    plain = settings.power_limit == np.inf and not settings.world
+    return plain and is_papers(users, settings, drones)
 
 
 def _all_served(outcome: Outcome) -> int:

@@ -31,6 +31,7 @@ ENVIRONMENTS = {
     "high_rise": (27.23, 0.08, 2.3, 34.0),
 }
 USUAL_OUTLIERS = 0.02  # the outlier_fraction of the shipped configuration
+MAP_FILES = ("buildings_file", "terrain_file", "no_fly_file")
 SOLVERS = ("exact", "density_aware", "max_coverage")
 
 

@@ -32,6 +32,7 @@ class Zone(NamedTuple):
     floor: Limit = Limit(-math.inf)
     ceiling: Limit = Limit(math.inf)
     inclusion: bool = False
+    circle: tuple[float, float, float] | None = None  # latitude, longitude and radius, if it is one
 
 
 def read_zones(path: Path, site: Site) -> list[Zone]:
@@ -64,7 +65,8 @@ def _zone(feature: Feature) -> Zone:
     ceiling = _limit(name, properties, _CEILINGS, math.inf)
     if floor.above_sea == ceiling.above_sea and floor.height > ceiling.height:
         raise ValueError(f"{name} has its floor above its ceiling")
-    return Zone(area, name, floor, ceiling)
+    circles = [(float(lat), float(lon), radius) for lon, lat in feature.points if len(area) == 1]
+    return Zone(area, name, floor, ceiling, circle=next(iter(circles), None))
 
 
 def _limit(name: str, properties: dict[str, Any], keys: tuple[str, ...], none: float) -> Limit:
@@ -88,14 +90,15 @@ def _fence(plan: dict[str, Any]) -> list[Zone]:
         for item in [*old, *fence.get("polygons", ()), *fence.get("circles", ())]:
             inclusion, name = bool(item["inclusion"]), f"fence shape {len(zones) + 1}"
             if circle := item.get("circle"):
+                circle = float(circle["center"][0]), float(circle["center"][1]), circle["radius"]
                 # Its corners lie on the circle or its sides do, whichever is the stricter.
-                radius = circle["radius"] * (math.cos(math.pi / _SIDES) if inclusion else 1)
-                rings = _circle(circle["center"][0], circle["center"][1], radius)
+                radius = circle[2] * (math.cos(math.pi / _SIDES) if inclusion else 1)
+                rings = _circle(circle[0], circle[1], radius)
             else:
                 rings = [np.array([(lon, lat) for lat, lon, *_ in item["polygon"]], float)]
             if len(rings[0]) < 3 or not np.isfinite(rings[0]).all():
                 raise ValueError
-            zones.append(Zone([rings], name, inclusion=inclusion))
+            zones.append(Zone([rings], name, inclusion=inclusion, circle=circle or None))
     except (AttributeError, LookupError, TypeError, ValueError, RuntimeError):
         raise ValueError("its geoFence is not as QGroundControl writes it") from None
     return zones
