@@ -35,7 +35,7 @@ def plan_map(
         panels.append((solver, fleet, True))
 
     count, large = len(panels) + bool(sizes), bool(settings.world) or len(fleet.placements) > 1
-    figure = new_figure((6.8 if large else 5.4) * count, 8 if large else 6.5)
+    figure = new_figure((6.8 if large else 5.4) * count, 7.3 if large else 6.5)
     origin = f", metres from {degrees(*survey.site.origin[:2])}" if survey.site else ""
     figure.suptitle(f"{literal(name)}{origin}", fontsize=11)
     for index, (solver, each, close) in enumerate(panels, 1):
@@ -78,7 +78,8 @@ def _draw(axes: Any, xy: Array, fleet: Fleet, settings: Settings) -> None:
         colour = drone_colour(index)
         served = axes.scatter(*xy[at.served].T, color=colour, **dots)
         shape = outline(footprint(at, settings))
-        area = axes.add_patch(PathPatch(shape, facecolor=colour + "22", edgecolor=colour, lw=0.6))
+        rim = 0 if count > 1 and settings.world and settings.world.shadows else 0.8  # or a tangle
+        area = axes.add_patch(PathPatch(shape, facecolor=colour + "22", edgecolor=colour, lw=rim))
         if count == 1:
             served.set_label(f"Served ({len(at.served):,})")
             area.set_label(f"Coverage, radius {at.radius:.1f} m")

@@ -12,6 +12,7 @@ from .powers import Band
 
 _ROUNDING = 1 + 1e-12  # so that seven users at a seventh of the capacity fit
 _TOLERABLE = 4.0  # times a station's mean price: the dearest user worth passing to it
+_FEW = 16  # stations, up to which a product of matrices is the quicker way
 _BANDS = 12  # of rates, each √2 above the last
 
 
@@ -38,8 +39,12 @@ class Assignment:
         power: Array,
         band: Band,
         appeal: Array | None = None,
+        kept: Array | None = None,
     ) -> None:
-        """`price` is (K, N). `appeal` replaces it for choosing, but never for the limits."""
+        """`price` is (K, N). `appeal` replaces it for choosing, but never for the limits.
+
+        `kept` is the owners to start from, all of whom must still fit.
+        """
         self.price, self.demand, self.band = price, demand, band
         self.capacity = capacity * _ROUNDING
         self.power = power.clip(0, 1e200)  # finite, so that an infinite price never fits
@@ -48,14 +53,20 @@ class Assignment:
         self.load, self.spent = np.zeros((2, len(price)))
         self._mixed = not demand.traffic and bool(np.ptp(demand.rates) if price.size else 0)
         self._least = float(demand.rates.min(initial=np.inf))
-        choice, best = self._appeal.argmin(axis=0), self._appeal.min(axis=0)
+        best = self._appeal.min(axis=0)
+        if kept is not None:
+            self.owner, best[kept >= 0] = kept, np.inf
+            own = np.flatnonzero(kept >= 0)
+            rates = demand.rates[own]
+            self.load += np.bincount(kept[own], rates, len(price))
+            self.spent += np.bincount(kept[own], rates * price[kept[own], own], len(price))
         for group in self._groups(best):
-            if not self.room().any():
+            if not (room := self.room()).any():
                 break
-            for station in np.unique(choice[group]):
-                self._take(station, group[choice[group] == station])
-            for station in np.flatnonzero(self.room()).tolist():
-                self._top_up(station, group)
+            choice = self._appeal.take(group, axis=1).argmin(axis=0)
+            for station in np.flatnonzero(np.bincount(choice, minlength=len(room)) * room).tolist():
+                self._take(station, group[choice == station])
+            self._top_up_all(group)
             self._pass_along(group)
 
     @property
@@ -133,6 +144,13 @@ class Assignment:
             self.load[station], self.spent[station] = load[count - 1], spent[count - 1]
         return users[:count]
 
+    def _top_up_all(self, group: Array) -> None:
+        waiting = group[self.owner[group] < 0]
+        least = self.price.take(waiting, axis=1).min(axis=1, initial=np.inf) * self._least
+        fits = self.band.per_bit(self.load + self._least) * (self.spent + least) <= self.power
+        for station in np.flatnonzero(fits & (self.room() > 0)).tolist():
+            self._top_up(station, waiting)
+
     def _top_up(self, station: int, group: Array) -> bool:
         """Admit waiting users, passing over those who do not fit. Says whether any did."""
         waiting, before = group[self.price[station, group] < np.inf], self.load[station]
@@ -142,17 +160,16 @@ class Assignment:
             spent = self.spent[station] + rates * self.price[station, waiting]
             fits = load <= self.capacity[station]
             waiting = waiting[fits & (self.band.per_bit(load) * spent <= self.power[station])]
-            if not (len(waiting) and len(self._take(station, waiting))):
+            if not (len(waiting) and 0 < len(self._take(station, waiting)) < len(waiting)):
                 break
         return bool(self.load[station] > before)
 
     def _links(self, tolerable: Array) -> Array:
         """Whether each station has a user whom each other one could serve."""
-        served = np.flatnonzero(self.owner >= 0)
-        taker, user = np.nonzero(tolerable.take(served, axis=1))
-        links = np.zeros((len(tolerable),) * 2, bool)
-        links[self.owner[served[user]], taker] = True
-        return links
+        owned = self.owner == np.arange(len(tolerable))[:, None]
+        if len(tolerable) <= _FEW:
+            return owned.astype(np.float32) @ tolerable.T.astype(np.float32) > 0
+        return np.array([tolerable[:, own].any(axis=1) for own in owned])
 
     def _pass_along(self, group: Array) -> None:
         if len(self.price) == 1 or not self.room().any() or (self.owner[group] >= 0).all():

@@ -46,6 +46,14 @@ class Move:
         self._tight = ((assignment.needed + 1e-99) / (assignment.power + 1e-99)).clip(0, 1)
         self._gain = worth * self._own if keep else self._gains(softness)
 
+    def shake(self, random: np.random.Generator) -> None:
+        """Value the users a little at random, and those at a neighbour's rim a little more."""
+        owner, loss = self._state.assignment.owner, self._state.loss
+        theirs = np.flatnonzero((owner >= 0) & (owner < len(loss)) & ~self._own)
+        strain = np.sqrt(loss[owner[theirs], theirs] / self._table.band.max_loss)
+        self._gain[theirs] += 0.5 * random.random() * strain * (self._worth - self._gain)[theirs]
+        self._gain *= random.lognormal(0, 0.3, len(owner))
+
     def best(
         self, around: Array, scale: float, channel: int, rounds: int, random: np.random.Generator
     ) -> Array | None:

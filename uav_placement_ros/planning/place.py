@@ -21,7 +21,7 @@ from .solve import judge, solve
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-_BOUND_SHARE = 0.06  # of the time budget
+_BOUND_SHARE = 0.04  # of the time budget
 
 
 def place(

@@ -12,7 +12,8 @@ from .admission import Users
 from .channel import Channel, linear
 from .settings import Settings
 
-SHADOW_DB_PER_M = 1.8  # fitted to a ray tracer at 2 GHz; see docs/sites.md
+# dB for each metre of shadow, with and without a wall that mirrors: fitted to a ray tracer
+_MIRRORED_DB, _DARK_DB, _FITTED_HZ = 1.0, 4.0, 2e9
 _DEEPEST_DB = 100.0
 _STEPS = 2**16  # of elevation, in the quick look-up
 _QUICK_MARGIN = 1.001  # covers that look-up's error, so that a quick "in reach" is true
@@ -54,7 +55,10 @@ class Table:
             distances = np.sqrt(squared_distances(position[:2], self.points[:, among]))
             return channel.loss_db(position[2], distances)
         antennas = self._antennas[:, among]
-        shadow_db = np.minimum(world.depth(position, antennas) * SHADOW_DB_PER_M, _DEEPEST_DB)
+        depth, mirrored = world.shade(position, antennas)
+        # A Fresnel zone narrows with the root of the frequency, so shadows get sharper.
+        depth *= math.sqrt(max(channel.carrier_hz / _FITTED_HZ, 1))
+        shadow_db = np.minimum(depth * np.where(mirrored, _MIRRORED_DB, _DARK_DB), _DEEPEST_DB)
         distances = np.sqrt(squared_distances(position[:2], antennas))
         return channel.loss_db(position[2] - world.feet(antennas), distances, shadow_db)
 
@@ -74,7 +78,7 @@ class Table:
         return squared
 
     def assign(
-        self, loss: Array, channels: Array, powers: Array, favour: Array | None = None
+        self, loss: Array, channels: Array, powers: Array, favour: Array | None = None, kept: Array | None = None
     ) -> Assignment:
         """Drones are the first stations, and ground stations follow. `favour` scales choices."""
         price = prices(loss, channels, powers, self.band)
@@ -87,7 +91,7 @@ class Table:
         if favour is not None:
             appeal = price.copy()
             appeal[: len(loss)] *= favour
-        return Assignment(price, self.demand, capacity, powers, self.band, appeal)
+        return Assignment(price, self.demand, capacity, powers, self.band, appeal, kept)
 
 
 def reach(settings: Settings) -> float:

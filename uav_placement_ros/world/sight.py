@@ -19,6 +19,7 @@ except ImportError:  # Shapely 1.8
 _PAVEMENT = 1.0  # m from the wall, where somebody who appears indoors is taken to stand
 _SPACING = 1.5  # m between such places
 _MAX_PLACES = 4_000_000
+_MIRROR_REACH, _DEEPEST_MIRRORED = 80.0, 30.0  # m behind a user, and m of shadow
 
 
 class Walls:
@@ -57,16 +58,44 @@ class Walls:
             points[:, indoors] = self._street.data[self._street.query(points.T[indoors])[1]].T
         return points
 
-    def depth(self, station: Array, users: Array) -> Array:
-        """How far the line to each of (3, N) users runs below a roof, at its deepest."""
-        here, depth = complex(*station[:2]), np.zeros(users.shape[1])
-        rays = users[0] + 1j * users[1] - here
-        near = self._within(np.column_stack([users[:2], station[:2]]))
-        starts, ends = self._starts[near] - here, self._ends[near] - here
+    def shade(self, station: Array, users: Array) -> tuple[Array, Array]:
+        """For each of (3, N) users, how far the line runs below a roof, at its deepest.
+
+        And whether a wall behind that user can mirror the station into the shadow.
+        """
+        count, drop = users.shape[1], station[2] - users[2]
+        depth, shadow_end, behind = np.zeros(count), np.zeros(count), np.full(count, np.inf)
         # A line that comes down is lowest where it leaves a building, through a far wall.
+        user, share, roof = self._crossings(station, users, facing=False)
+        under = np.flatnonzero((share < 1) & (roof > station[2] - share * drop[user]))
+        user, share, below = user[under], share[under], station[2] - roof[under]
+        np.maximum.at(depth, user, share * drop[user] - below)
+        np.maximum.at(shadow_end, user, share * drop[user] / below.clip(1e-9))
+
+        # The user's image lies as far beyond the nearest wall, and must be out of the shadow.
+        shaded = np.flatnonzero((depth > 0) & (depth < _DEEPEST_MIRRORED))
+        mirrored = np.zeros(count, bool)
+        if len(shaded):
+            user, share, roof = self._crossings(station, users[:, shaded], facing=True)
+            beyond = np.flatnonzero(share > 1)
+            user, share, roof = shaded[user[beyond]], share[beyond], roof[beyond]
+            np.minimum.at(behind, user, share)
+            image = 2 * share - 1
+            near = (share - 1) * np.hypot(*(users[:2, user] - station[:2, None])) <= _MIRROR_REACH
+            tall = roof > station[2] - drop[user] * share / image
+            mirrored[user[near & tall & (share == behind[user]) & (image >= shadow_end[user])]] = True
+        return depth, mirrored
+
+    def _crossings(self, station: Array, users: Array, facing: bool) -> tuple[Array, Array, Array]:
+        """Each wall on the bearing of a user: that user, its share of the way there, its roof."""
+        here = complex(*station[:2])
+        rays = users[0] + 1j * users[1] - here
+        near = self._within(np.column_stack([users[:2], station[:2]]), _MIRROR_REACH * facing)
+        starts, ends = self._starts[near] - here, self._ends[near] - here
+        starts, ends = (ends, starts) if facing else (starts, ends)
         areas = (starts.conjugate() * ends).imag
-        far = np.flatnonzero(areas > 0)
-        starts, ends, areas, roofs = starts[far], ends[far], areas[far], self._roofs[near[far]]
+        kept = np.flatnonzero(areas > 0)
+        starts, ends, areas, roofs = starts[kept], ends[kept], areas[kept], self._roofs[near[kept]]
 
         bearings = np.angle(rays)
         order = bearings.argsort()
@@ -75,17 +104,11 @@ class Walls:
         first, last = (twice.searchsorted(a) for a in (right, left + 2 * np.pi * (left < right)))
         wall, place = _runs(first, last - first)
         user = order.take(place, mode="wrap")
-
         crossing = (rays.conjugate()[user] * (ends - starts)[wall]).imag
-        between = np.flatnonzero(crossing > areas[wall])
-        wall, user = wall[between], user[between]
-        height = station[2] + areas[wall] / crossing[between] * (users[2, user] - station[2])
-        under = np.flatnonzero(roofs[wall] > height)
-        np.maximum.at(depth, user[under], roofs[wall[under]] - height[under])
-        return depth
+        return user, areas[wall] / crossing.clip(1e-12), roofs[wall]
 
-    def _within(self, points: Array) -> Array:
-        low, high = points.min(axis=1), points.max(axis=1)
+    def _within(self, points: Array, margin: float) -> Array:
+        low, high = points.min(axis=1) - margin, points.max(axis=1) + margin
         (x, y), (wide, tall) = ((low + high) / 2).tolist(), ((high - low) / 2).tolist()
         near = np.flatnonzero(np.abs(self._x - x) - self._reach <= wide)
         return near[np.abs(self._y[near] - y) - self._reach[near] <= tall]

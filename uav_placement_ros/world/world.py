@@ -94,13 +94,17 @@ class World:
         """The ground's height below these antennas, from which the paper measures."""
         return antennas[2] - USER_HEIGHT
 
-    def depth(self, station: Array, antennas: Array) -> Array:
-        """How far the line to each antenna runs below a roof or a ridge; 0 if it is clear."""
-        depth = np.zeros(antennas.shape[1])
+    def shade(self, station: Array, antennas: Array) -> tuple[Array, Array]:
+        """How far the line to each antenna runs below a roof or a ridge; 0 if it is clear.
+
+        And whether a wall can mirror the station into that shadow.
+        """
+        depth, mirrored = np.zeros(antennas.shape[1]), np.zeros(antennas.shape[1], bool)
         for start in range(0, len(depth), _CHUNK):
             part = slice(start, start + _CHUNK)
             if self.walls:
-                depth[part] = self.walls.depth(station, antennas[:, part])
+                depth[part], mirrored[part] = self.walls.shade(station, antennas[:, part])
             if self.terrain:
-                depth[part] = depth[part].clip(self.terrain.depth(station, antennas[:, part]))
-        return depth
+                below = self.terrain.depth(station, antennas[:, part])
+                depth[part], mirrored[part] = depth[part].clip(below), mirrored[part] & (below == 0)
+        return depth, mirrored
