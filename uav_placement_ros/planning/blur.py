@@ -22,11 +22,12 @@ _F = np.float32
 
 
 class Layouts(NamedTuple):
-    """(B, K, 2) places, and for each drone its channel, its price for a seat and for power."""
+    """(B, K, 2) places, and for each drone its channel, its power and its prices."""
 
     places: Array
     channels: Array
     seat_price: Array
+    power: Array  # as a share of the limit
     dearest: Array  # the most noise over signal that it accepts
     served: Array  # (B,), roughly
     waiting: Array  # (B, cells)
@@ -65,11 +66,11 @@ class Blur:
         """Layouts that have not yet slid."""
         places, free = ((metres - self._middle) / self._radius).astype(_F), channels * _F(0)
         dearest = free + 3 / self._needed(0.65 * self._seats)
-        return Layouts(places, channels, free.astype(_F), dearest.astype(_F), free[:, 0], free)
+        return Layouts(places, channels, free.astype(_F), free.astype(_F) + 1, dearest.astype(_F), free[:, 0], free)
 
     def slide(self, layouts: Layouts, blur: float, steps: int, deadline: Deadline) -> Layouts | None:
         """Move uphill while the blur clears; None if the time runs out."""
-        at, channels, seat_price, dearest = layouts[:4]
+        at, channels, seat_price, power, dearest = layouts[:5]
         count, drones = channels.shape
         rivals = ((channels[..., None] == channels[:, None]) & ~np.eye(drones, dtype=bool)).astype(_F)
         terms, drift = np.ones((count, drones, 4), _F), np.zeros_like(at)
@@ -86,7 +87,7 @@ class Blur:
             liking += ((0.5 - seat_price) / heat - 1)[..., None]
             if self._priced:
                 step = (np.sqrt(np.abs(squares)) * _STEPS_A_RADIUS).astype(np.intp)
-                signal = self._signal.take(step, mode="clip")
+                signal = self._signal.take(step, mode="clip") * power[..., None]
                 noise = rivals @ signal + 1
                 cost = np.minimum(noise / signal / dearest[..., None], 30)
                 liking -= cost * (care / heat)[..., None] + ((1 - care) / heat)[..., None]
@@ -97,7 +98,10 @@ class Blur:
                 cost *= share
                 mean = cost.sum(axis=2) / (load + 1e-3) * dearest + 1e-30
                 cost *= care[..., None]  # a drone is drawn to its users, and away from its rivals'
-                pull += (cost - signal * (rivals @ (cost / noise))) * self._fading.take(step, mode="clip")
+                cost -= signal * (rivals @ (cost / noise))
+                pull += cost * self._fading.take(step, mode="clip")
+                power = power * np.exp(3 * width * np.tanh(cost.sum(axis=2) * (20 / self._seats)))
+                power = (power / (rivals * power[:, None]).max(axis=2).clip(power)).clip(0.05)
                 fitting, dearest, care = self._reprice(load, mean, dearest)
             seat_price = (seat_price + heat * np.log((load + 1) / (self._seats + 1))).clip(0, 1)
 
@@ -113,7 +117,7 @@ class Blur:
         else:  # those in reach, less those for whom there is no seat
             served = (nearest * 0.5 + 0.5) @ self.people - (waiting * (nearest > 0.9)).sum(axis=1)
             served -= (load - self._seats).clip(0).sum(axis=1)
-        return Layouts(at, channels, seat_price, dearest, served, waiting)
+        return Layouts(at, channels, seat_price, power, dearest, served, waiting)
 
     def _needed(self, users: Any) -> Any:
         """The signal over noise that so many users need."""

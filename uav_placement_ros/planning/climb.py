@@ -1,6 +1,7 @@
 """Local search over one table: a drone moves, the users are dealt again, the better state stays."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -28,8 +29,8 @@ class Climb:
         self._equals = not (np.ptp(rates) or np.ptp(levels))  # so any maximum flow is as good
         self._worth = worth(levels) * (rates / rates.mean() if traffic else 1)
 
-    def best_of(self, layouts: list[tuple[Array, Array]]) -> State:
-        """The best of some positions with their channels."""
+    def best_of(self, layouts: Sequence[tuple[Array, ...]]) -> State:
+        """The best of some positions with their channels, and perhaps their powers."""
         states = [self._state(*layouts[0])]
         states += [self._state(*each) for each in layouts[1:] if not self.deadline.passed()]
         return max(states, key=rank)
@@ -119,13 +120,15 @@ class Climb:
         softness = max(self._seats(state) / 4, 1) ** self._random.random()
         return Move(self.table, state, drone, self._worth, softness, keep)
 
-    def _state(self, positions: Array, channels: Array) -> State:
+    def _state(self, positions: Array, channels: Array, powers: Array | None = None) -> State:
         loss = self.table.quick_losses(positions)
-        powers = np.full(len(loss), self._settings.power_limit)
+        powers = np.full(len(loss), self._settings.power_limit) if powers is None else powers
         return State(positions, channels, powers, loss, self.table.assign(loss, channels, powers))
 
     def _moved(self, state: State, drone: int, position: Array, channel: int) -> State:
         positions, channels, powers, loss = (part.copy() for part in state[:4])
+        if channel != channels[drone]:
+            powers[drone] = self._settings.power_limit
         positions[drone], channels[drone] = position, channel
         loss[drone] = self.table.quick_losses(position[None])[0]
         kept, full = None, not state.assignment.room().any()  # then only the power can improve

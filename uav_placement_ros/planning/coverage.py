@@ -1,12 +1,13 @@
 """Whom drones serve from where they are. Every answer and every report comes through here."""
 
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Array
-from ..fleet.assignment import Assignment
+from ..fleet.balance import balanced
 from ..fleet.powers import least_powers, sharing
 from .admission import NOBODY, Disc, Users, rule_for
 from .channel import linear
@@ -16,7 +17,6 @@ from .space import ground_below, has_landed
 from .table import Table, shortlist
 
 _ENOUGH, _MAX_PAIRS = 20_000, 20_000_000  # users in a table, and entries in it
-_TRIAL_PAIRS = 500_000  # entries of all the tables that trying out powers may cost
 _SILENT = 1e30  # the loss from a drone that has landed
 
 
@@ -89,7 +89,7 @@ def _by_table(
         if seats:
             seated = seats.drone[table.chosen] == np.arange(drones)[:, None]
             favour = linear(-seats.margin_db * seated)
-        assignment = _with_best_powers(table, loss, channels, favour)
+        assignment = balanced(partial(table.assign, loss, channels, favour=favour), loss, channels, table.band)
         if listed < most or not assignment.room()[:drones][flying].any():
             break
         most *= 4  # a drone with room may reach users who were left off the list
@@ -117,37 +117,3 @@ def _by_table(
     return Outcome(placements, channels, by_ground, tuple(merit.tolist()))
 
 
-def _with_best_powers(
-    table: Table, loss: Array, channels: Array, favour: Array | None
-) -> Assignment:
-    """Start from full power, and turn down each drone whose neighbours gain more than it loses."""
-    drones, limit = len(loss), table.band.max_power_w
-    shared = sharing(channels).any(axis=1)
-    # Without a rival, a drone's power is only a limit, which may be infinite.
-    powers = np.where((loss <= table.band.max_loss).any(axis=1) | ~shared, limit, 0.0)
-    best = table.assign(loss, channels, powers, favour)
-    if not (shared.any() and loss.size):
-        return best
-
-    def attempt(tried: Array) -> bool:
-        nonlocal best, powers
-        rival = table.assign(loss, channels, tried, favour)
-        if better := rival.merit > best.merit:
-            best, powers = rival, tried
-        return better
-
-    for _ in range(4):
-        if not attempt(np.where(shared, eased(best, drones, limit), limit)):
-            break
-    order = np.flatnonzero(shared)[best.load[:drones][shared].argsort(kind="stable")]
-    trials = [(drone, factor) for factor in (0.6, 0.0, 0.25) for drone in order]
-    for drone, factor in trials[: _TRIAL_PAIRS // max(loss.size, 10_000)]:
-        tried = np.where(np.arange(drones) == drone, factor * powers, powers)
-        while attempt(tried) and factor:
-            tried = np.where(np.arange(drones) == drone, factor * powers, powers)
-    return best
-
-
-def eased(assignment: Assignment, drones: int, limit: float) -> Array:
-    """Powers a little above what each drone needs, which leaves it room to take more."""
-    return np.minimum(assignment.needed[:drones] * 1.3, limit)

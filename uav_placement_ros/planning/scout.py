@@ -24,8 +24,8 @@ def scout(
     generations: int,
     random: np.random.Generator,
     deadline: Deadline,
-) -> list[tuple[Array, Array]]:
-    """Positions and channels, at about the height of `state`; none where a blur cannot help."""
+) -> list[tuple[Array, ...]]:
+    """Positions, channels and powers at about the height of `state`; none if it cannot help."""
     settings, owner, drones = table.settings, state.assignment.owner, len(state.positions)
     served, among = np.flatnonzero((owner >= 0) & (owner < drones)), np.flatnonzero(owner < drones)
     if drones == 1 or not len(served) or (settings.world and settings.world.shadows):
@@ -49,12 +49,13 @@ def scout(
         if not (best and young):
             break
         best = _fittest(Layouts(*map(np.concatenate, zip(best, young, strict=True))), size)
-    offers = []
+    offers: list[tuple[Array, ...]] = []
     for index in (-best.served).argsort()[:_OFFERED] if best else ():
         assert best
         xy = blur.metres(best.places[index])
         wanted = np.column_stack([xy, ground_below(xy, settings) + height])
-        offers.append((nearest_allowed(wanted, settings), best.channels[index]))
+        powers = settings.power_limit * best.power[index].astype(float)
+        offers.append((nearest_allowed(wanted, settings), best.channels[index], powers))
     return offers
 
 

@@ -13,7 +13,7 @@ from .channel import Channel, linear
 from .settings import Settings
 
 # dB for each metre of shadow, with and without a wall that mirrors: fitted to a ray tracer
-_MIRRORED_DB, _DARK_DB, _FITTED_HZ = 1.0, 4.0, 2e9
+_MIRRORED_DB, _DARK_DB, _FITTED_HZ = 1.2, 4.0, 2e9
 _DEEPEST_DB = 100.0
 _STEPS = 2**16  # of elevation, in the quick look-up
 _QUICK_MARGIN = 1.001  # covers that look-up's error, so that a quick "in reach" is true
