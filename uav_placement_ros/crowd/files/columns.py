@@ -41,8 +41,8 @@ _NAMES = {
 }
 # Round a count's name, these change nothing: total_pop_2020, number of users.
 _COUNT = re.compile(
-    r"(?:total|tot|numberof|num|n|est|estimated)?(%s)(?:total|count|est|estimate|sum)?(?:\d{4})?"
-    % "|".join(_NAMES["count"].split())
+    rf"(?:total|tot|numberof|num|n|est|estimated)?({_NAMES['count'].replace(' ', '|')})"
+    r"(?:total|count|est|estimate|sum)?(?:\d{4})?"
 )
 _MAYBE_COUNT = re.compile(
     r"(?i)(?<![a-z])pop(?![a-z])|population|people|inhabitants|residents|^(weight|n|num|number)$"
