@@ -28,6 +28,7 @@ PLACEMENT = "placement"
 COVERAGE = "coverage"
 BATTERY = "battery"
 MARKERS = "markers"
+CHANNEL = "channel"
 VEHICLE = "vehicle_pose"
 DIAGNOSTICS = "/diagnostics"
 
@@ -94,6 +95,25 @@ def listen(
 
     if latched:
         node.create_timer(0.25, look_for_latched, clock=Clock(clock_type=ClockType.STEADY_TIME))
+
+
+def latest(
+    node: Node,
+    kind: Any,
+    topic: str,
+    take: Callable[[Any], None],
+    drop: Callable[[str, BadInput], None],
+) -> Any:
+    """Like `listen`, at half the cost, for small messages of which only the newest matters."""
+
+    def receive(data: bytes) -> None:
+        try:
+            take(_deserialise(data, kind))
+        except BadInput as error:
+            drop(topic, error)
+
+    qos = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+    return node.create_subscription(kind, topic, receive, qos, raw=True)
 
 
 def _deserialise(data: bytes, kind: Any) -> Any:
