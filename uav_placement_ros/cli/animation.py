@@ -58,7 +58,9 @@ def animate(frames: list[Frame], settings: Settings) -> bytes:
     title = field.set_title(" ", loc="left", fontsize=11)
 
     times, series = [frame.time for frame in frames], {"served": "k-", "planned": "k--"}
-    curves = {name: counts.plot([], [], style, label=name.title())[0] for name, style in series.items()}
+    curves = {
+        name: counts.plot([], [], style, label=name.title())[0] for name, style in series.items()
+    }
     curves["planned"].set(color=_UNSERVED, linewidth=1)
     most = max(max(frame.planned, frame.served, 1) for frame in frames)
     counts.set(xlim=(0, times[-1] + 1), ylim=(0, 1.1 * most), ylabel="Users")
@@ -131,7 +133,9 @@ def _coverage(craft: Craft, settings: Settings) -> Any:
 def _lay_out(field: Any, frames: list[Frame], settings: Settings) -> None:
     crafts = [craft for frame in frames for craft in frame.crafts]
     parts = [each for craft in crafts for each in (craft.served, craft.drone) if each is not None]
-    points = np.vstack([np.atleast_2d(each)[:, :2] for each in parts + [f.unserved for f in frames]])
+    points = np.vstack(
+        [np.atleast_2d(each)[:, :2] for each in parts + [f.unserved for f in frames]]
+    )
     low, high = points.min(axis=0), points.max(axis=0)
     half = max(0.58 * ((high - low) / (1.3, 1)).max(), 5) * np.array([1.3, 1])
     (west, south), (east, north) = (low + high) / 2 - half, (low + high) / 2 + half

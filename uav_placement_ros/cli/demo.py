@@ -104,7 +104,11 @@ def _commands(
         flags = ["--to", port, "--home", *home]
         if arguments.fail_time and index == count - 1:
             flags += ["--fail-time", arguments.fail_time, "--failure", "return"]
-        stand_ins[f"sim-vehicle{namespace}"] = ["uav_placement_ros", "sim-vehicle", *map(str, flags)]
+        stand_ins[f"sim-vehicle{namespace}"] = [
+            "uav_placement_ros",
+            "sim-vehicle",
+            *map(str, flags),
+        ]
         values = {"auto_start": True, "mavlink_url": f"udpin:127.0.0.1:{port}"}
         values |= {"peers": names} if names else {}
         bridges[f"flight_bridge{namespace}"] = node("flight_bridge", values, namespace)
@@ -119,7 +123,7 @@ def _commands(
 def _crowd(arguments: Namespace) -> dict[str, object]:
     crowd: dict[str, object] = {"speed": MockSettings(speed=arguments.speed).speed}
     if arguments.file:
-        if not Path(arguments.file).is_file():
+        if not Path(arguments.file).exists():
             raise ValueError(f"{arguments.file}: no such file")
         hints = {name: text for name in Hints.options() if (text := getattr(arguments, name))}
         recording = read_crowd(arguments.file, Hints(**hints))

@@ -105,7 +105,9 @@ def build_parser() -> argparse.ArgumentParser:
 
 def _plan_flags(plan: argparse.ArgumentParser) -> None:
     add = plan.add_argument
-    add("file", metavar="FILE", help="text, xlsx, GeoJSON, GPX, KML, .npy...; - for standard input")
+    add(
+        "file", metavar="FILE", help="text, xlsx, GeoJSON, GPX, KML, a bag...; - for standard input"
+    )
     add(
         "--rate",
         "--default-rate-bps",

@@ -96,7 +96,8 @@ def _read(arguments: Namespace) -> tuple[Survey, PlacementSettings]:
     settings = PlacementSettings(**values)
     settings.refuse_half_origin()
     _refuse_overwriting(arguments, settings, [arguments.plot, arguments.geojson, arguments.qgc])
-    recording = read_crowd(arguments.file, Hints(**_given(arguments, Hints)))
+    hints = Hints(**_given(arguments, Hints))
+    recording = read_crowd(arguments.file, hints, settings, settings.ue_timeout)
     survey = take_survey(recording, arguments.at, settings)
     if maps and (survey.site or survey.projected):  # the maps share the crowd's own origin
         latitude, longitude, _ = exports.site_of(survey, "a map file").origin

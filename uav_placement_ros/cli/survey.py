@@ -71,6 +71,7 @@ def _departures(recording: Recording) -> list[str]:
         return []
     silence = recording.times.max() - recording.times[recording.last]
     gone = silence > np.maximum(_LONG_GONE, 3 * recording.steps)
+    gone &= recording.rates[recording.last] != 0  # the idle do not count
     if not gone.any():
         return []
     return [

@@ -6,6 +6,8 @@ from ..options import Options, option
 from ..planning.settings import MAX_USERS
 from .rates import RATE_CLASSES
 
+UE_TIMEOUT = 10.0  # s
+
 
 @dataclass(frozen=True, kw_only=True)
 class CrowdSettings(Options):
@@ -34,6 +36,9 @@ class CrowdSettings(Options):
     file: str = option("", "A crowd file to replay in place of the scenario", fixed=True)
     loop: bool = option(False, "Start the file again when it ends")
     recentre: bool = option(False, "Move the file's middle to the site origin", fixed=True)
+    ue_timeout: float = option(
+        UE_TIMEOUT, "Silence after which a bag's user leaves", "s", (0.001, 1e9), fixed=True
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -23,7 +23,7 @@ class MockUes(Node):
         self._settings = settings
         replay, self._ranked = None, False
         if settings.file:
-            recording = read_crowd(settings.file, settings)
+            recording = read_crowd(settings.file, settings, settings, settings.ue_timeout)
             replay = Replay(recording, settings, recentre=settings.recentre).at
             self._ranked = bool(recording.priority.any())
             for note in recording.notes:

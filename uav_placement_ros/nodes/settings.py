@@ -4,7 +4,7 @@ import os
 from dataclasses import dataclass
 
 from ..crowd.files.hints import Hints
-from ..crowd.settings import CrowdSettings
+from ..crowd.settings import UE_TIMEOUT, CrowdSettings
 from ..flight.settings import FlightSettings
 from ..options import Options, option
 from ..planning.settings import MAX_UAVS, TrackerSettings
@@ -19,7 +19,9 @@ class PlacementSettings(SiteSettings, TrackerSettings):
     default_rate_bps: float = option(
         1e6, "Rate of a user who has asked for none; 0 is idle", "bit/s", (0, 1e15)
     )
-    ue_timeout: float = option(10.0, "Silence after which a user is forgotten", "s", (0.001, 1e9))
+    ue_timeout: float = option(
+        UE_TIMEOUT, "Silence after which a user is forgotten", "s", (0.001, 1e9)
+    )
     pose_timeout: float = option(2.0, "Age at which a drone's pose is stale", "s", (0.01, 1e9))
     vehicles: tuple[str, ...] = option((), "Namespaces of a fleet's drones", names=True)
     spares: int = option(0, "Drones of the fleet that wait to relieve others", "", (0, MAX_UAVS))

@@ -30,3 +30,4 @@ class Hints(Options):
     date_order: str = _hint("Order in dates like 01/02/2024", "dmy", "mdy")
     encoding: str = _hint("Text encoding, such as cp1251")
     sheet: str = _hint("Worksheet of an xlsx file")
+    bag_namespace: str = _hint("Namespace of a bag's ue/ topics, if it has several")

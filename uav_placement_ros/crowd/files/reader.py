@@ -5,11 +5,15 @@ import io
 import re
 import sys
 import zlib
+from pathlib import Path
 
 import numpy as np
 
 from ...arrays import Array
+from ...site import SiteSettings
+from ..settings import UE_TIMEOUT
 from . import amounts, ids
+from .bag import is_bag, read_bag
 from .cells import distinct
 from .clock import read_times
 from .encoding import as_utf8
@@ -36,7 +40,8 @@ _FOREIGN = {
     rb"II[*+]\0|MM\0[*+]": "a TIFF; export its cells as CSV, with a population column",
     rb"\x89HDF|MATLAB \d": "HDF5 or MATLAB data; export it as CSV",
     rb"\x80[\x02-\x05]": "a pickle, which is never loaded; export it as CSV",
-    rb"\x89MCAP|#ROSBAG": "a ROS bag; play it to the placement node",
+    rb"\x89MCAP": "a ROS 2 bag; give its folder, or a file whose name ends in .mcap",
+    rb"#ROSBAG": "a ROS 1 bag; convert it with rosbags-convert",
     rb"\s*\$G[A-Z]{4},": "an NMEA log; convert it to GPX",
     rb"(?i)ncols\s+\d+\s+nrows": "an ASCII raster; export its cells as CSV, with their population",
     rb"(?i)\s*<(!doctype )?html": "a web page; the download may have failed",
@@ -44,10 +49,20 @@ _FOREIGN = {
 }
 
 
-def read_crowd(path: str, hints: Hints | None = None) -> Recording:
-    """Read a file, or standard input for `-`. The contents decide the format, not the name."""
+def read_crowd(
+    path: str,
+    hints: Hints | None = None,
+    site: SiteSettings | None = None,
+    ue_timeout: float = UE_TIMEOUT,
+) -> Recording:
+    """Read a file, or standard input for `-`. The contents decide the format, not the name.
+
+    A bag goes by its name, and is heard as by a node with this `site` and `ue_timeout`.
+    """
     hints, name = hints or Hints(), "standard input" if path == "-" else path
     try:
+        if is_bag(Path(path)):
+            return read_bag(Path(path), hints, site or SiteSettings(), ue_timeout)
         return _interpret(_sheet(path, hints), hints)
     except OSError as error:
         cause = error.strerror or str(error)

@@ -1,0 +1,1 @@
+"""The live page. Only `server.py` and what it opens need viser."""
