@@ -13,8 +13,9 @@ BELOW = {
     "planning": {"world", "fleet"},
     "crowd": {"planning"},
     "flight": {"world", "planning"},
-    "nodes": {"world", "planning", "crowd", "flight"},
-    "cli": {"world", "planning", "crowd", "flight", "nodes"},
+    "view": {"world", "planning", "crowd"},
+    "nodes": {"world", "planning", "crowd", "flight", "view"},
+    "cli": {"world", "planning", "crowd", "flight", "view", "nodes"},
 }
 
 

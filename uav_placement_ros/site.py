@@ -37,3 +37,9 @@ class SiteSettings(Origin):
         super().__post_init__()
         if not self.frame_id:
             raise ValueError("frame_id must not be empty")
+
+    def same_site(self, other: "SiteSettings") -> bool:
+        """Whether positions mean the same under both."""
+        return all(
+            repr(getattr(self, n)) == repr(getattr(other, n)) for n in SiteSettings.options()
+        )

@@ -74,7 +74,7 @@ def plan(capsys):
 def test_plan_takes_the_crowd_of_a_moment(tmp_path, plan, storage, part):
     path = write_bag(tmp_path / "bag", FLIGHT, storage)
     path = next((tmp_path / "bag").glob(part)) if part else path
-    end, early = plan(path), plan(path, "--at", "09:00:20")
+    end, early = plan(path), plan(path, "--at", "09:00:20.6")
     assert (end["x"], end["served_ids"], end["load_bps"]) == (90, ["7", "8", "9"], 6e6)
     assert (early["x"], early["served_ids"], early["notes"], end["notes"]) == (
         50,

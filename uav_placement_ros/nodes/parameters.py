@@ -14,12 +14,12 @@ from rcl_interfaces.msg import (
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
-from ..options import UNSET, Option, unknown_name
+from ..options import UNSET, Option, Options, unknown_name
 from ..site import SiteSettings
 from .sections import refuse_stray_sections
 from .settings import NODES, PARAMETER_NAMES
 
-S = TypeVar("S", bound=SiteSettings)
+S = TypeVar("S", bound=Options)
 
 
 def declare(
@@ -35,7 +35,8 @@ def declare(
     names = {node.get_name()} | {name for name, own in NODES.items() if own is group}
     refuse_stray_sections(sys.argv, node.get_fully_qualified_name(), names, options, given)
     settings = group(**{name: value for name, value in given.items() if name in options})
-    settings.refuse_half_origin()
+    if isinstance(settings, SiteSettings):
+        settings.refuse_half_origin()
 
     for name, spec in options.items():
         value = getattr(settings, name)

@@ -16,7 +16,6 @@ from ..fleet.roster import Duties, Roster
 from ..planning.deadline import Deadline
 from ..planning.dispatch import Dispatcher, Tick
 from ..planning.inputs import checked_users
-from ..site import SiteSettings
 from . import status, topics
 from .drone_topics import DroneTopics
 from .health import ERROR, OK, WARN, Health
@@ -126,7 +125,7 @@ class PlacementNode(Node):
         if settings.period != old.period:
             self.destroy_timer(self._timer)
             self._timer = self.create_timer(settings.period, self._tick)
-        if any(repr(getattr(old, n)) != repr(getattr(settings, n)) for n in SiteSettings.options()):
+        if not settings.same_site(old):
             self._start_afresh()  # positions in the old frame mean nothing in the new one
 
     def _tick(self) -> None:

@@ -9,6 +9,7 @@ from ..flight.settings import FlightSettings
 from ..options import Options, option
 from ..planning.settings import MAX_UAVS, TrackerSettings
 from ..site import SiteSettings
+from ..view.settings import ViewSettings
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,6 +48,7 @@ NODES: dict[str, type[Options]] = {
     "placement": PlacementSettings,
     "mock_ues": MockSettings,
     "flight_bridge": FlightSettings,
+    "view": ViewSettings,
 }
 # One parameter file serves all nodes, so a name is misspelt only if no node has it.
 PARAMETER_NAMES = {name for settings in NODES.values() for name in settings.options()}

@@ -103,6 +103,7 @@ def latest(
     topic: str,
     take: Callable[[Any], None],
     drop: Callable[[str, BadInput], None],
+    qos: Any = None,
 ) -> Any:
     """Like `listen`, at half the cost, for small messages of which only the newest matters."""
 
@@ -112,7 +113,7 @@ def latest(
         except BadInput as error:
             drop(topic, error)
 
-    qos = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+    qos = qos or QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
     return node.create_subscription(kind, topic, receive, qos, raw=True)
 
 

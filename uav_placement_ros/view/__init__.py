@@ -1,1 +1,1 @@
-"""The live page. Only `server.py` and what it opens need viser."""
+"""The live page. `page.py` puts it together; the extra is imported only when one opens."""

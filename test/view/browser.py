@@ -1,0 +1,44 @@
+"""Headless Chromium, with its requests and errors kept."""
+
+import io
+import shutil
+from contextlib import contextmanager
+
+import numpy as np
+import pytest
+from PIL import Image
+
+pytest.importorskip("viser", reason="needs viser")
+playwright = pytest.importorskip("playwright.sync_api", reason="needs playwright")
+if not (CHROMIUM := shutil.which("chromium") or shutil.which("google-chrome")):
+    pytest.skip("needs Chromium", allow_module_level=True)
+
+from uav_placement_ros.view.layer import rgb
+
+# No name resolves, so the page has no internet; and it draws in software, two frames a second.
+FLAGS = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--enable-unsafe-swiftshader"]
+SLOWLY = "window.requestAnimationFrame = (draw) => setTimeout(() => draw(performance.now()), 400)"
+SCENE = {"x": 0, "y": 0, "width": 640, "height": 600}
+
+
+@contextmanager
+def browse(address):
+    """The page. It must load nothing from elsewhere, and raise no error."""
+    with playwright.sync_playwright() as driver:
+        browser = driver.chromium.launch(executable_path=CHROMIUM, args=FLAGS)
+        page, urls, errors = browser.new_page(viewport={"width": 1000, "height": 600}), [], []
+        page.set_default_timeout(90_000)
+        page.add_init_script(SLOWLY)
+        page.on("request", lambda request: urls.append(request.url))
+        page.on("pageerror", lambda error: errors.append(error))
+        page.goto(address)
+        page.add_style_tag(content=".mantine-Notification-root { display: none }")  # about software
+        yield page
+        assert [url for url in urls if address not in url and not url.startswith("data:")] == []
+        assert errors == []
+
+
+def pixels(page, colour):
+    """How many of the scene's pixels have about this colour."""
+    picture = np.array(Image.open(io.BytesIO(page.screenshot(clip=SCENE))).convert("RGB"), int)
+    return np.count_nonzero(np.abs(picture - rgb(colour)).max(axis=2) < 6)

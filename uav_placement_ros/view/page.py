@@ -1,0 +1,109 @@
+"""The page: a scene beside a panel."""
+
+from importlib.util import find_spec
+from time import monotonic
+from typing import Any
+
+import numpy as np
+
+from ..palette import BLUE
+from ..planning.settings import Settings
+from . import panel
+from .snapshot import Snapshot
+
+MISSING = "the live view needs viser: pip install viser mapbox-earcut, or the [view] extra"
+# Where the camera is and what it looks at, in a frame that runs from -1 to 1.
+_CAMERAS = {
+    "Overview": ((0.0, -2.2, 2.55), (0.0, -0.16, 0.0)),
+    "From above": ((0.0, -0.051, 3.7), (0.0, -0.05, 0.0)),
+}
+
+
+def is_installed() -> bool:
+    """Whether the extra is there."""
+    return bool(find_spec("viser") and find_spec("mapbox_earcut"))
+
+
+class Page:
+    """Serves from a thread of its own. Its only controls move the browser's camera."""
+
+    def __init__(self, host: str, port: int, title: str) -> None:
+        if not is_installed():
+            raise ValueError(MISSING)
+        from .scene import Scene
+        from .server import Server
+
+        self._server = server = Server(host, port)
+        self.address, self._scene = server.address, Scene(server.scene)
+        server.scene.configure_default_lights(False, cast_shadow=False)
+        server.scene.configure_environment_map(None)
+        server.scene.add_light_ambient("/sky", intensity=2.4)
+        server.scene.add_light_directional("/sun", intensity=2.6, position=(-1.0, -0.5, 1.6))
+        camera = server.initial_camera
+        camera.position, camera.look_at = _CAMERAS["Overview"]
+        camera.fov, camera.near, camera.far = 0.66, 0.02, 100.0
+
+        gui = server.gui
+        gui.configure_theme(show_logo=False, show_share_button=False, brand_color=(0, 114, 178))
+        gui.set_panel_label(title)
+        gui.main_panel.dock_right()
+        gui.main_panel.set_width(350)
+        gui.add_html(panel.STYLE)
+        self._headline, self._chart = gui.add_html(""), _add_chart(gui)
+        self._details = gui.add_html("")
+        gui.add_button_group("Camera", list(_CAMERAS)).on_click(_move_camera)
+        self._heartbeat, self._second = gui.add_html(""), 0
+
+    @property
+    def watched(self) -> bool:
+        """Whether any browser has the page open."""
+        return bool(self._server.get_clients())
+
+    def show(self, snapshot: Snapshot, settings: Settings) -> None:
+        """Never waits for a browser: a slow one skips to the newest of each part."""
+        from .scene import UNSERVED
+        from .scenery import INK
+
+        with self._server.atomic():  # a mesh's corners and faces must arrive together
+            self._scene.draw(snapshot, settings)
+        rest, others = snapshot.users - snapshot.served, {}
+        if settings.ground_stations and snapshot.by_ground is not None:
+            others["By ground stations"] = INK, len(snapshot.by_ground)
+            rest -= len(snapshot.by_ground)
+        unknown = settings.ground_stations and snapshot.by_ground is None
+        others["Not served by a drone" if unknown else "Not served"] = UNSERVED, rest
+        self._headline.content = panel.headline(snapshot)
+        self._details.content = panel.details(snapshot, others)
+        if snapshot.history is not None and (second := int(monotonic())) != self._second:
+            self._second, self._heartbeat.content = second, panel.heartbeat(second)
+            self._chart.data, self._chart.visible = tuple(snapshot.history[[0, 3, 2]]), True
+
+    def close(self) -> None:
+        """Stop serving."""
+        self._server.stop()
+
+
+def _add_chart(gui: Any) -> Any:
+    axis = {"stroke": "#656d76", "grid": {"stroke": "#eef0f2", "width": 1}, "ticks": {"size": 0}}
+    line = {"points": {"show": False}}
+    return gui.add_uplot(
+        tuple(np.zeros((3, 1))),
+        (
+            {"label": "s"},
+            {"label": "planned", "stroke": "#656d76", "dash": (4, 4), **line},
+            {"label": "served", "stroke": BLUE, "fill": BLUE + "1a", "width": 2, **line},
+        ),
+        scales={"x": {"time": False}, "y": {"range": (0, None)}},
+        axes=(axis | {"size": 24, "label": "seconds from now", "labelSize": 16}, axis),
+        legend={"live": False},
+        cursor={"show": False},
+        height=150,
+        visible=False,
+    )
+
+
+def _move_camera(event: Any) -> None:
+    if event.client and event.target.value in _CAMERAS:
+        camera = event.client.camera
+        camera.position, camera.look_at = _CAMERAS[event.target.value]
+        camera.up_direction = (0.0, 0.0, 1.0)

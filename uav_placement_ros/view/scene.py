@@ -1,0 +1,148 @@
+"""What moves: the crowd, and each drone with its target, route and coverage."""
+
+import math
+from time import monotonic
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from ..palette import drone_colour
+from ..planning.footprint import Beam, footprint
+from ..planning.settings import Settings
+from ..world.shapes import rings_of
+from . import meshes
+from .layer import Frame, Layer
+from .scenery import INK, Land, draw_scenery
+from .snapshot import Craft, Snapshot
+
+UNSERVED, STALE = "#858a93", "#c3c6cb"
+MAX_DOTS = 100_000  # of each colour; more are thinned
+_DOTS_A_SECOND = 100_000  # so a large crowd is drawn less often
+_SHADOW_TIME = 0.05  # s of one drawing, after which other drones keep their last footprints
+_RING = np.exp(2j * np.pi * np.linspace(0, 1, 17))
+_ARMS = np.array([1 + 1j, -1 - 1j, 1 - 1j, -1 + 1j])
+
+
+class _Patch(NamedTuple):
+    """A footprint as it is drawn, what it is of, and when it was made."""
+
+    key: tuple[float, ...]
+    area: meshes.Mesh
+    rim: Array
+    made: float
+
+
+class Scene:
+    """The frame follows the crowd only when much of it has left."""
+
+    def __init__(self, scene: Any) -> None:
+        self._layers = [Layer(scene, name) for name in ("site", "crowd", "drones")]
+        self._settings: Settings | None = None
+        self._patches: dict[int, _Patch] = {}
+        self._crowd_due = 0.0
+        self._framed = 0  # users in the snapshot for which the frame was chosen
+
+    def draw(self, snapshot: Snapshot, settings: Settings) -> None:
+        """Bring the page up to date."""
+        site, crowd, drones = self._layers
+        frame = self._frame(snapshot, settings)
+        if frame is not site.frame or settings is not self._settings:
+            site.frame = crowd.frame = drones.frame = frame
+            self._settings, self._patches, self._crowd_due = settings, {}, 0.0
+            draw_scenery(site, settings)
+        land = Land(settings, frame)
+        if monotonic() >= self._crowd_due:
+            self._crowd_due = monotonic() + min(snapshot.users / _DOTS_A_SECOND, 2)
+            _draw_crowd(crowd, land, snapshot)
+        self._update_patches(snapshot, settings, land)
+        for index, craft in enumerate(snapshot.crafts):
+            colour = STALE if snapshot.stale or craft.stale else drone_colour(index)
+            if craft.beam and (patch := self._patches.get(index)):
+                drones.mesh(f"{index} coverage", patch.area, colour, 0.22)
+                drones.lines(f"{index} rim", patch.rim, colour)
+            _draw_craft(drones, land, craft, index, STALE if craft.stale else drone_colour(index))
+        drones.finish()
+
+    def _frame(self, snapshot: Snapshot, settings: Settings) -> Frame:
+        old = self._layers[0].frame
+        xy = np.concatenate([snapshot.unserved, *(craft.users for craft in snapshot.crafts)])
+        sample = xy[:: len(xy) // 2000 + 1]
+        spots = [at for c in snapshot.crafts for at in (c.position, c.target) if at is not None]
+        points = [at[:2] for at in spots]
+        points += list(np.percentile(sample, (1, 99), axis=0)) if len(xy) else []
+        if not (settings.world and settings.world.shadows):  # which leave little of a rim
+            beams = [craft.beam for craft in snapshot.crafts if craft.beam]
+            points += [np.array([b.x, b.y]) + side * b.radius for b in beams for side in (-1, 1)]
+        low, high = np.percentile(points or np.zeros((1, 2)), (0, 100), axis=0)
+        inside = old.holds(np.array([low, high])).all() or not points
+        grown = len(xy) > 0 == self._framed
+        if self._settings and inside and not grown:
+            return old
+        middle, self._framed = (low + high) / 2, len(xy)
+        ground = float(settings.world.ground(*middle)) if settings.world else 0.0
+        height = max([settings.min_altitude, *(at[2] - ground for at in spots)])
+        return Frame(np.append(middle, ground), max(0.6 * (high - low).max(), 2 * height))
+
+    def _update_patches(self, snapshot: Snapshot, settings: Settings, land: Land) -> None:
+        """The oldest first, for shadows take long. A still picture gets them all."""
+        end = math.inf if snapshot.history is None else monotonic() + _SHADOW_TIME
+        beams = {index: craft.beam for index, craft in enumerate(snapshot.crafts) if craft.beam}
+        self._patches = {index: patch for index, patch in self._patches.items() if index in beams}
+        made = {index: patch.made for index, patch in self._patches.items()}
+        for index in sorted(beams, key=lambda index: made.get(index, 0)):
+            key, old = _key(beam := beams[index]), self._patches.get(index)
+            if monotonic() < end and not (old and old.key == key):
+                shape = footprint(beam, settings, 160 if math.isinf(end) else 96)
+                area = land.area(shape & land.frame.square, 2 + index % 8 / 2)
+                ragged = settings.world and settings.world.shadows  # its outline would be a tangle
+                rim = land.lines([] if ragged else rings_of(shape), 6)
+                self._patches[index] = _Patch(key, area, rim, monotonic())
+
+
+def _key(beam: Beam) -> tuple[float, ...]:
+    values = beam.x, beam.y, beam.altitude, beam.radius, beam.edge_loss_db
+    return tuple(round(value, 1) for value in values)
+
+
+def _draw_crowd(layer: Layer, land: Land, snapshot: Snapshot) -> None:
+    groups = {"unserved": (snapshot.unserved, UNSERVED, 4)}
+    if snapshot.by_ground is not None:
+        groups["by ground"] = snapshot.by_ground, INK, 5
+    groups |= {str(i): (each.users, drone_colour(i), 6) for i, each in enumerate(snapshot.crafts)}
+    for name, (xy, colour, lift) in groups.items():
+        shown = xy[:: len(xy) // (MAX_DOTS + 1) + 1]
+        size = float(np.clip(0.4 / math.sqrt(len(shown) + 1), 0.003, 0.011))
+        colour = STALE if snapshot.stale or snapshot.crowd_stale else colour
+        points = land.points(shown, lift)
+        points[:, 2] += 1.3 * size * layer.frame.reach  # or half of each dot would be underground
+        layer.dots(name, points, colour, round(size, 3))
+    layer.finish()
+
+
+def _draw_craft(layer: Layer, land: Land, craft: Craft, index: int, colour: str) -> None:
+    size = 0.024 * layer.frame.reach  # far larger than life, or it could not be seen
+
+    def level(at: Array, path: Array) -> Array:
+        return meshes.segments(at + size * np.column_stack([path.real, path.imag, 0 * path.real]))
+
+    if craft.target is not None:
+        mark = np.concatenate([level(craft.target, 2.6 * _RING)[::2], _plumb(craft.target, land)])
+        layer.lines(f"{index} target", mark, colour, 1.5)
+    if craft.route is not None:
+        layer.lines(f"{index} route", meshes.segments(craft.route), colour, 2)
+    if (at := craft.position) is not None:
+        rotors = np.concatenate([level(at, arm + 0.55 * _RING) for arm in _ARMS])
+        layer.lines(f"{index} rotors", rotors, colour, 2.5)
+        layer.lines(f"{index} arms", level(at, _ARMS)[::2], STALE if craft.stale else INK, 3)
+        layer.lines(f"{index} plumb", _plumb(at, land, dashes=1), colour, 1)
+    if (at := craft.target if at is None else at) is not None:
+        height = at[2] - float(land.height(at[0], at[1]))
+        kind = "target" if craft.position is None else "last seen" if craft.stale else ""
+        text = " · ".join(filter(None, [craft.name, kind, f"{round(height)} m"]))
+        layer.label(f"{index} name", text, at + np.array([0, 0, 2.5 * size]))
+
+
+def _plumb(at: Array, land: Land, dashes: int = 12) -> Array:
+    """A line down to the ground, without which a height cannot be judged."""
+    return np.linspace(land.points(at[None, :2], 0)[0], at, 2 * dashes).reshape(-1, 2, 3)

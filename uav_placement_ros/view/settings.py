@@ -1,0 +1,22 @@
+"""Where the page is served. Importing this module loads no NumPy."""
+
+from dataclasses import dataclass
+
+from ..options import Options, option
+
+
+@dataclass(frozen=True, kw_only=True)
+class Address(Options):
+    """Only this machine can open the default one."""
+
+    host: str = option("127.0.0.1", "Address at which the page is served", fixed=True)
+    port: int = option(8080, "Its port; 0 takes any free one", "", (0, 65535), fixed=True)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ViewSettings(Address):
+    """Parameters of `view`. All else it asks of the `placement` node."""
+
+    buildings_file: str = option("", "This computer's copy of the buildings", fixed=True)
+    terrain_file: str = option("", "This computer's copy of the terrain", fixed=True)
+    no_fly_file: str = option("", "This computer's copy of the zones", fixed=True)

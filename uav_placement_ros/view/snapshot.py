@@ -1,0 +1,67 @@
+"""All that the page shows at one moment."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..arrays import Array
+from ..planning.footprint import Beam
+from ..planning.placement import Fleet
+
+NOBODY = np.empty((0, 2))
+
+
+@dataclass
+class Craft:
+    """One drone. What is not known is None or NaN."""
+
+    name: str
+    state: str = ""
+    position: Array | None = None
+    target: Array | None = None
+    route: Array | None = None  # (N, 3)
+    beam: Beam | None = None  # its coverage
+    users: Array = field(default_factory=lambda: NOBODY)  # where those whom it serves are
+    served: int = 0
+    battery: float = math.nan  # 0 to 1
+    load_bps: float = math.nan
+    tx_power_w: float = math.nan
+    stale: bool = False  # its position is an old one
+
+
+@dataclass
+class Snapshot:
+    """With `stale`, it is the last that was heard."""
+
+    crafts: list[Craft]
+    users: int
+    served: int
+    caption: str  # what kind of figure `served` is
+    unserved: Array
+    by_ground: Array | None = None  # if it is known whom the ground stations serve
+    warnings: list[str] = field(default_factory=list)
+    stale: bool = False
+    crowd_stale: bool = False
+    history: Array | None = None  # rows of seconds from now, users, served and planned; None: still
+
+
+def of_plan(xy: Array, fleet: Fleet, warnings: list[str]) -> Snapshot:
+    """A plan, with each drone at its target."""
+    crafts = [
+        Craft(
+            name=f"Drone {index + 1}" if len(fleet.placements) > 1 else "Drone",
+            state=f"channel {fleet.channels[index]}",
+            position=at.position,
+            beam=at,
+            users=xy[at.served],
+            served=len(at.served),
+            load_bps=at.load_bps,
+            tx_power_w=at.tx_power_w,
+        )
+        for index, at in enumerate(fleet.placements)
+    ]
+    unserved = np.delete(xy, np.concatenate([fleet.served, fleet.served_by_ground]), axis=0)
+    by_ground = xy[fleet.served_by_ground]
+    caption = "by the drones, as planned" if len(by_ground) else "as planned"
+    return Snapshot(crafts, len(xy), len(fleet.served), caption, unserved, by_ground, warnings)
