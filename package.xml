@@ -19,6 +19,7 @@
   <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>launch</exec_depend>
   <exec_depend>launch_ros</exec_depend>
+  <exec_depend>nav_msgs</exec_depend>
   <exec_depend>python3-dateutil</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
@@ -39,7 +40,7 @@
   <!-- Optional, and left out so that rosdep needs no pip and no desktop:
        python3-pymavlink-pip (the mavlink link), python3-serial (serial ports),
        python3-rasterio (terrain),
-       px4_msgs (the px4_dds link), rviz2, ros_gz_bridge (Gazebo's clock). -->
+       px4_msgs (the px4_dds link), tf2_msgs (publish_tf), rviz2, ros_gz_bridge (Gazebo's clock). -->
 
   <test_depend>ament_cmake_pytest</test_depend>
   <test_depend>iproute2</test_depend>

@@ -80,6 +80,13 @@ def middle_of(latitude: Array, longitude: Array) -> Geodetic:
     return Geodetic(math.degrees(math.atan2(z, math.hypot(x, y))), math.degrees(math.atan2(y, x)))
 
 
+def apart(a: Geodetic, b: Geodetic) -> float:
+    """Metres between two close places, to within a percent."""
+    east = math.remainder(a.longitude - b.longitude, 360) * math.cos(math.radians(a.latitude))
+    across = math.radians(math.hypot(east, a.latitude - b.latitude)) * _PX4_RADIUS
+    return math.hypot(across, a.altitude - b.altitude)
+
+
 def to_px4_local(place: Geodetic, reference: Geodetic) -> tuple[float, float, float]:
     """North, east, down on PX4's sphere, which differs from WGS84 by up to 5.6 m a kilometre."""
     east, north = _projection(*reference[:2], R=_PX4_RADIUS)(place.longitude, place.latitude)

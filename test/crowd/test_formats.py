@@ -18,7 +18,7 @@ def test_each_format_gives_the_same_users_and_no_note(read, name, pack):
     content = PAIRS[name]
     recording = read(pack(content.encode() if isinstance(content, str) else content))
     assert (recording.names, recording.in_degrees, recording.notes) == (["a", "b"], True, [])
-    assert recording.coordinates[::-1, recording.last].T == pytest.approx(np.array([A, B]), 1e-12)
+    assert pytest.approx(np.array([A, B]), 1e-12) == recording.coordinates[::-1, recording.last].T
 
 
 @pytest.mark.parametrize(

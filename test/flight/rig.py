@@ -12,7 +12,14 @@ from uav_placement_ros.flight.settings import FlightSettings
 from uav_placement_ros.flight.sim_vehicle import SimVehicle
 from uav_placement_ros.geodesy import Geodetic
 
+from .towns import settings_in
+
 HOME = Geodetic(47.4, 8.5, 500.0)
+
+
+def at_once(work):
+    """In place of a thread, which simulated time would outrun."""
+    work()
 
 
 class Wire:
@@ -47,21 +54,36 @@ class Wire:
 
 
 class Rig:
-    def __init__(self, autopilot=PX4, vehicle_key=None, **settings):
+    period = PERIOD
+
+    def __init__(
+        self,
+        autopilot=PX4,
+        vehicle_key=None,
+        script=None,
+        world=None,
+        name="/",
+        home=HOME,
+        **settings,
+    ):
+        self.world, self.name = world, name
         self.wire, self.now, self.target = Wire(), 0.0, None
         self.codec = Codec(self.wire.down.append, 1, 1, vehicle_key)
-        self.vehicle = SimVehicle(self.codec, autopilot, HOME, 1)
+        self.vehicle = SimVehicle(self.codec, autopilot, home, 1, script)
         self.sent, self.reports, self.path = [], [], []
         self.restart_bridge(**settings)
 
     def restart_bridge(self, **settings):
-        settings = FlightSettings(**settings)
+        settings = settings_in(self.world, **settings) if self.world else FlightSettings(**settings)
         link = MavlinkLink(self.wire, settings)
-        self.pilot = Pilot(link, settings, lambda text, fault: self.reports.append(text))
+        self.pilot = Pilot(link, settings, self.report, self.name, at_once)
+
+    def report(self, text, fault):
+        self.reports.append(text)
 
     def step(self, bridge=True):
-        self.now += PERIOD
-        self.vehicle.step(PERIOD)
+        self.now += self.period
+        self.vehicle.step(self.period)
         self.path.append(self.vehicle.position)
         if bridge:
             self.wire.step()
@@ -75,7 +97,7 @@ class Rig:
                     self.vehicle.receive(message)
 
     def run(self, seconds, bridge=True):
-        for _ in range(round(seconds / PERIOD)):
+        for _ in range(round(seconds / self.period)):
             self.step(bridge)
 
     def until(self, condition, seconds=200):

@@ -10,6 +10,7 @@ from typing import Any
 
 from ..crowd.files.hints import Hints
 from ..crowd.rates import parse_rate
+from ..flight.settings import SimulationSettings
 from ..flight.sitl import HOME
 from ..options import Option
 from ..planning.settings import Settings
@@ -87,7 +88,9 @@ def build_parser() -> argparse.ArgumentParser:
     add("--out", default="out/reproduce", metavar="FOLDER", help="where to (out/reproduce)")
     add("--seeds", type=int, default=20, help="campuses at each density (20)")
 
-    add = command("sim-vehicle", "run a stand-in autopilot on loopback MAVLink").add_argument
+    stand_in = command("sim-vehicle", "run a stand-in autopilot on loopback MAVLink")
+    _option_flags(stand_in.add_argument_group("battery and failure"), SimulationSettings.options())
+    add = stand_in.add_argument
     add("--autopilot", choices=("px4", "arducopter"), default="px4", help="whose behaviour (px4)")
     add("--to", type=int, nargs="+", default=[14540], metavar="PORT", help="UDP ports (14540)")
     add(

@@ -24,7 +24,7 @@ def run(arguments: Namespace) -> None:
         raise ValueError("--to takes ports from 1 to 65535")
     system = FlightSettings.options()["system_id"].check("--system-id", arguments.system_id)
     autopilot = PX4 if arguments.autopilot == "px4" else ARDUCOPTER
-    flags = {name: getattr(arguments, name, None) for name in SimulationSettings.options()}
+    flags = {name: getattr(arguments, name) for name in SimulationSettings.options()}
     settings = SimulationSettings(**{k: v for k, v in flags.items() if v is not None})
 
     with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as port, stop_requests() as stop:
@@ -37,7 +37,7 @@ def run(arguments: Namespace) -> None:
                     port.sendto(data, (_LOOPBACK, number))
 
         codec = Codec(write, system, 1, read_key(arguments.signing_key_file))
-        vehicle = SimVehicle(codec, autopilot, home, system, settings.endurance)
+        vehicle = SimVehicle(codec, autopilot, home, system, settings)
         last, shown = monotonic(), ""
         while not stop.is_set():
             sleep(0.01)

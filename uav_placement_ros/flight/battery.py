@@ -16,6 +16,7 @@ _STALE = 10.0  # s after which a reading no longer counts
 _SPACING = 0.9  # s between the readings that are kept
 _FEWEST, _MOST = 20, 120  # readings behind the drain; MAVLink counts in whole percent
 _DESCENT = 1.5  # m/s in Return, both autopilots' default
+_RETURN_HEIGHT, _CLIMB = 30.0, 3.0  # m above home and m/s: PX4's defaults, above ArduCopter's
 _LANDING = 25.0  # s more for the pause overhead and the slow last metres
 _JITTER = 0.5  # s of flight by which a hovering vehicle strays
 
@@ -43,6 +44,7 @@ class BatteryWatch:
         self._read = -math.inf
         self._reported: set[Level] = set()
         self._sent_home = False
+        self._way_home = 0.0
 
     @property
     def warning(self) -> str:
@@ -53,10 +55,9 @@ class BatteryWatch:
             return f"the battery, at {self.charge:.0%}, allows {self.spare:.0f} s more here"
         return ""
 
-    def update(
-        self, vehicle: Vehicle, position: Array, home: Array, limits: FlightSettings, now: float
-    ) -> None:
-        """Take the latest reading, and judge it."""
+    def update(self, vehicle: Vehicle, way_home: float, limits: FlightSettings, now: float) -> None:
+        """Take the latest reading, and judge it against the seconds that the way home takes."""
+        self._way_home = way_home
         if not vehicle.armed:
             self._history.clear()
             self.drain, self._sent_home = 0.0, False
@@ -64,8 +65,7 @@ class BatteryWatch:
         if math.isnan(self.charge):
             self.level, self.spare = Level.UNKNOWN, math.inf
             return
-        way_home = 0.0 if vehicle.landed else _time_home(position, home, limits)
-        self.spare = max(self._endurance(limits) - way_home, 0.0)
+        self.spare = max(self._endurance(limits) - (0.0 if vehicle.landed else way_home), 0.0)
         low = Level.LOW if self.spare else Level.RESERVE
         self.level = low if self.spare < NOTICE else Level.ENOUGH
         if not vehicle.armed:
@@ -74,15 +74,10 @@ class BatteryWatch:
             self._reported.add(self.level)
             self._report(self.warning, True)
 
-    def check_target(
-        self, target: Array, position: Array, home: Array, limits: FlightSettings
-    ) -> None:
-        """Raise BadInput for a target that the vehicle could not come back from."""
-        back = _time_home(target, home, limits)
-        if back <= _time_home(position, home, limits) + _JITTER:
+    def check_trip(self, there: float, back: float, limits: FlightSettings) -> None:
+        """Raise BadInput if the seconds to a target, and home from it, are too many."""
+        if back <= self._way_home + _JITTER:
             return  # no worse than staying
-        there = math.dist(position[:2], target[:2]) / limits.max_speed
-        there += abs(target[2] - position[2]) / limits.max_vertical_speed
         if there + back > self._endurance(limits):
             reason = f"the battery, at {self.charge:.0%}, would not last there and home again"
             raise BadInput("battery", reason)
@@ -117,6 +112,17 @@ class BatteryWatch:
         return usable / self.drain if usable > 0 and self.drain else math.inf
 
 
-def _time_home(point: Array, home: Array, limits: FlightSettings) -> float:
-    across = math.dist(point[:2], home[:2]) / limits.return_speed
-    return across + abs(point[2] - home[2]) / _DESCENT + _LANDING
+def time_to(start: Array, target: Array, limits: FlightSettings) -> float:
+    """Seconds of the bridge's flight, if nothing is in the way."""
+    across = math.dist(start[:2], target[:2]) / limits.max_speed
+    return across + abs(target[2] - start[2]) / limits.max_vertical_speed
+
+
+def time_home(point: Array, home: Array, limits: FlightSettings) -> float:
+    """Seconds until the vehicle has landed, if nothing is in the way."""
+    height, across = point[2] - home[2], math.dist(point[:2], home[:2])
+    climb = max(min(_RETURN_HEIGHT, across) - height, 0.0)  # near home, Return climbs less
+    speed = limits.return_speed
+    if limits.world or limits.peers:  # the bridge flies most of the way itself
+        speed = min(speed, limits.max_speed)
+    return climb / _CLIMB + across / speed + (height + climb) / _DESCENT + _LANDING

@@ -108,6 +108,8 @@ class MavlinkLink:
             vehicle.velocity = swap_ned_enu(message.vx / 100, message.vy / 100, message.vz / 100)
             if message.hdg != 0xFFFF:
                 vehicle.yaw = yaw_enu(math.radians(message.hdg / 100))
+            if self._guided.take_position(vehicle.in_control_mode and not vehicle.landed, now):
+                vehicle.overruled = "the vehicle no longer follows a position; somebody else steers"
         elif kind == "HOME_POSITION":
             vehicle.home = _place(message.latitude, message.longitude, message.altitude)
         elif kind == "EXTENDED_SYS_STATE":

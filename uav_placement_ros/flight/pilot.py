@@ -7,13 +7,14 @@ from enum import Enum
 import numpy as np
 
 from ..arrays import Array
-from ..errors import BadInput
-from ..geodesy import Site
+from ..duty import Duty, Standing
 from . import route
 from .autopilots import ARDUCOPTER
-from .battery import BatteryWatch, Level
-from .link import Command, Link, Vehicle
-from .ramp import Ramp
+from .link import Command, Link
+from .lookout import Lookout
+from .navigator import flat
+from .restart import Turnaround
+from .router import Runner, in_background
 from .settings import FlightSettings
 
 PERIOD = 0.05  # s between steps
@@ -21,10 +22,10 @@ ATTEMPTS = 5
 RETRY = 2.0  # s; longer than a heartbeat, so a command's effect is seen before it is repeated
 _PRIMING = 1.0  # s of setpoints that PX4 wants before Offboard
 _MAX_STALL = 0.8  # s; after 1 s PX4 fails safe, and a resumed stream would take it back
-_STATUS_GRACE = 2.0  # s that the status may be older than the position
 _IN_TRANSIT = 0.2  # s for which a status may predate a command
 _TAKE_OFF_TIME = 30.0  # s
-_MAX_HOME_HEIGHT = 100.0  # m between home and the site origin; more is a wrong origin_altitude
+_OVER_HOME = 2.0  # m
+_TIRED = "the battery is at its reserve"
 
 
 class State(Enum):
@@ -37,30 +38,32 @@ class State(Enum):
     ARMING = "arming"
     TAKING_OFF = "taking off"  # ArduCopter only; PX4 lifts off for a higher setpoint
     FLYING = "flying"
+    RETURNING = "returning"  # to above home, since the autopilot's Return would avoid nothing
     RELEASING = "releasing"
 
 
-class Pilot:
-    """Call `step` every `PERIOD`. `report` gets each change as (text, whether it is a fault)."""
+class Pilot(Lookout):
+    """Call `step` every `PERIOD`. `report` gets each change as (text, whether it is a fault).
+
+    `name` is the bridge's namespace, by which its peers know it.
+    """
 
     def __init__(
-        self, link: Link, settings: FlightSettings, report: Callable[[str, bool], None]
+        self,
+        link: Link,
+        settings: FlightSettings,
+        report: Callable[[str, bool], None],
+        name: str = "/",
+        runner: Runner = in_background,
     ) -> None:
-        self.settings = settings
+        super().__init__(link, settings, report, name, runner)
         self.state = State.WAITING if settings.auto_start else State.STANDBY
         self.reason = "for the vehicle" if settings.auto_start else "not enabled"
         self.faulted = False
-        self.vehicle = Vehicle()
-        self.battery = BatteryWatch(report)
-        self.site: Site | None = None
-        self.position: Array | None = None  # in the site frame
-        self.target: Array | None = None
-        self._link, self._report = link, report
-        self._home: Array | None = None
-        self._ramp = Ramp(np.zeros(3), np.zeros(3), settings)
-        self._now = self._since = self._asked = self._target_time = -math.inf
+        self._turnaround = Turnaround()
+        self._above_home: Array | None = None
+        self._since = self._asked = -math.inf
         self._attempts = 0
-        self._floor = 0.0
         self._mode_at_enable = ""
         self._may_arm = False
         self._parting = Command.HOLD  # the mode that RELEASING asks for
@@ -69,6 +72,31 @@ class Pilot:
     def active(self) -> bool:
         """Whether the pilot has control, or is taking or returning it."""
         return self.state not in (State.STANDBY, State.WAITING)
+
+    @property
+    def steering(self) -> bool:
+        """Whether the vehicle is following the setpoints."""
+        moving = self.state in (State.FLYING, State.RETURNING, State.RELEASING)
+        return moving and self.vehicle.in_control_mode
+
+    @property
+    def goal(self) -> Array | None:
+        """Where the pilot is making for."""
+        return self._above_home if self.state is State.RETURNING else self.target
+
+    @property
+    def standing(self) -> Standing:
+        """What a fleet's planner needs to know."""
+        duty = Duty.AWAY
+        if self.blind():
+            duty = Duty.SILENT
+        elif self.state is State.WAITING and not self._unready():
+            duty = Duty.READY
+        elif self.active and self.state not in (State.RETURNING, State.RELEASING):
+            duty = Duty.SERVING
+        spare = self.battery.spare
+        airborne = self.vehicle.armed and not self.vehicle.landed
+        return Standing(duty, airborne, spare if math.isfinite(spare) else math.nan)
 
     def enable(self, now: float) -> str:
         """Start to take control. Returns why not, or nothing."""
@@ -84,25 +112,21 @@ class Pilot:
     def disable(self, now: float) -> None:
         """Hand the vehicle to Hold, if it was ours."""
         self.step(now)
+        self._turnaround.cancel()
         untouched = self.state is State.PRIMING and not self.vehicle.in_control_mode
         if untouched or self.state is State.WAITING:
             self._enter(State.STANDBY, "disabled")
         elif self.state not in (State.STANDBY, State.RELEASING):
-            if self.state is not State.FLYING:
+            if not self.steering:
                 self._restart_ramp()  # during a take-off, it is still on the ground
             self._hand_over(Command.HOLD, "disabled")
-
-    def set_target(self, point: Array, frame_id: str, now: float) -> None:
-        """Take a target in the site frame, or raise BadInput and keep the last one."""
-        if frame_id != self.settings.frame_id:
-            raise BadInput("frame", f"its frame_id is {frame_id!r}, not {self.settings.frame_id!r}")
-        self._check(point)
-        self.target, self._target_time = point, now
+        elif self.state is State.RELEASING:
+            self.reason = "disabled"
 
     def step(self, now: float) -> None:
         """Listen, decide, and send at most one setpoint and one command."""
         seconds, self._now = now - self._now, now
-        self._listen()
+        self._listen(self.active)
         if self.state is State.WAITING:
             self._wait()
         elif self.active:
@@ -112,65 +136,35 @@ class Pilot:
                 self._advance()
             if self.active and self.state is not State.TAKING_OFF:  # a setpoint would cancel it
                 self._stream(seconds)
+        elif self._turnaround.complete(self.vehicle, bool(self.blind()), self.battery.charge):
+            self._enter(State.WAITING, "to start again")
+        if self.state is State.STANDBY:
+            self.navigator.separation.release()
+            self.navigator.rest()
         self.vehicle.overruled = ""
 
-    def blind(self) -> str:
-        """Why the vehicle's position is not known; nothing if it is."""
-        vehicle, timeout = self.vehicle, self.settings.telemetry_timeout
-        if self._now - vehicle.status_time > timeout + _STATUS_GRACE:
-            return "no telemetry" + (f" ({self._link.trouble})" if self._link.trouble else "")
-        if self._now - vehicle.position_time > timeout:
-            return "no position telemetry"
-        if not vehicle.position_valid:
-            return "the position estimate is invalid"
-        return "" if self.position is not None else "the vehicle's home is not known"
-
-    def _listen(self) -> None:
-        vehicle = self.vehicle = self._link.poll(self._now)
-        # Home wanders by metres in flight, so it is taken only between flights.
-        if vehicle.home and not (self.site and (vehicle.armed or self.active)):
-            self.site = Site.of(self.settings, vehicle.home)
-            self._home = self.site.local(vehicle.home)
-        if self.site and vehicle.position and self._home is not None:
-            self.position = self.site.local(vehicle.position)
-            self.battery.update(vehicle, self.position, self._home, self.settings, self._now)
-        if self._now - self._target_time > self.settings.target_timeout:
-            self.target = None
-        if self.target is not None:
-            try:  # home, the limits or the charge may be newer than the target
-                self._check(self.target)
-            except BadInput as error:
-                self.target = None
-                self._report(f"dropped the target: {error}", True)
-
-    def _check(self, target: Array) -> None:
-        route.check_target(target, self._home, self.settings)
-        if self.position is not None and self._home is not None:
-            self.battery.check_target(target, self.position, self._home, self.settings)
-
-    def _unready(self) -> str:
-        if why_not := self.vehicle.unsupported or self.blind():
-            return why_not
-        assert self._home is not None
-        height = self._home[2]
-        too_high = height + route.LOWEST > self.settings.max_altitude
-        if abs(height) > _MAX_HOME_HEIGHT or too_high:
-            return f"home is {height:+.0f} m from the site origin's level; check origin_altitude"
-        if not (self.vehicle.armed or self.settings.auto_start):
-            return "the vehicle is disarmed, and only auto_start may arm it"
-        if self.vehicle.landed and self.battery.level is Level.RESERVE:
-            return self.battery.warning
-        return ""
+    def _has_room(self) -> bool:
+        """Whether the peers leave room to take off. It must be asked until they do."""
+        assert self.position is not None
+        separation = self.navigator.separation
+        alone = not (separation.roster.peers and self.vehicle.landed)
+        if alone or separation.lift(*flat(self.position)):
+            return True
+        self.reason = separation.hindrance.removeprefix("waiting ") or "for the peers to answer"
+        return False
 
     def _wait(self) -> None:
+        spare = self.navigator.separation.roster.peers and self.target is None
         if self.vehicle.armed:
             self._enter(State.STANDBY, "auto_start leaves a vehicle that is already armed alone")
-        elif why_not := self._unready():
+        elif why_not := self._unready() or ("for a target" if spare else ""):
             self.reason = why_not
-        else:
+            self.navigator.separation.release()
+        elif self._has_room():
             self._begin()
 
     def _begin(self) -> None:
+        self._turnaround.cancel()
         self._mode_at_enable = self.vehicle.mode
         self._may_arm = not self.vehicle.armed
         self._restart_ramp()
@@ -195,8 +189,8 @@ class Pilot:
         vehicle, state = self.vehicle, self.state
         self._may_arm &= not vehicle.armed
         if state is State.PRIMING:
-            if self._now - self._since >= _PRIMING:
-                self._enter(State.ENTERING)
+            if self._has_room() and self._now - self._since >= _PRIMING:
+                self._enter(State.ENTERING, "taking control")
         elif state is State.RELEASING:
             self._release()
         elif not vehicle.in_control_mode:
@@ -206,12 +200,31 @@ class Pilot:
             self._ask(Command.ARM)
         elif state is State.TAKING_OFF:
             self._take_off()
+        elif state is State.RETURNING:
+            self._fly_home()
         elif state is not State.FLYING:
             self._restart_ramp()
             lift = vehicle.landed and vehicle.autopilot is ARDUCOPTER
-            self._enter(State.TAKING_OFF if lift else State.FLYING, "in control")
+            if why_not := self._trapped():  # it has flown on since it was enabled
+                self._hand_over(Command.HOLD, why_not)
+            else:
+                self._enter(State.TAKING_OFF if lift else State.FLYING, "in control")
         elif self.battery.calls_for_return(self.settings):
-            self._hand_over(Command.RETURN, "the battery is at its reserve")
+            assert self.home is not None
+            self._above_home = route.above(self.home, self.settings)
+            self._enter(State.RETURNING, _TIRED)
+            self._fly_home()
+
+    def _fly_home(self) -> None:
+        """Hand over to Return above home; at once if there is nothing to avoid, or no way."""
+        assert self.position is not None
+        assert self.home is not None
+        limits, navigator = self.settings, self.navigator
+        near = math.dist(self.position[:2], self.home[:2]) < _OVER_HOME
+        stuck = self.battery.charge < limits.battery_reserve / 2
+        stuck |= bool(navigator.router.fault) and navigator.router.goal is self._above_home
+        if near or stuck or not (limits.world or navigator.separation.roster.peers):
+            self._hand_over(Command.RETURN, _TIRED)
 
     def _hand_over(self, mode: Command, reason: str) -> None:
         self._parting = mode
@@ -226,44 +239,45 @@ class Pilot:
         if self.vehicle.status_time < self._since + _IN_TRANSIT:
             return
         if self._handed_over():
+            if self.reason == _TIRED and self.settings.auto_start and self.settings.auto_restart:
+                self._turnaround.begin()
             self._enter(State.STANDBY, f"{self.reason}; the vehicle is in {self.vehicle.mode}")
         else:
             self._ask(self._parting)
 
     def _take_off(self) -> None:
         assert self.position is not None
-        assert self._home is not None
-        height = self._ramp.position[2] + route.CLEARANCE
+        assert self.home is not None
+        height = self.navigator.ramp.position[2] + route.CLEARANCE
         if self.vehicle.landed:
-            self._ask(Command.TAKE_OFF, height - self._home[2])
+            self._ask(Command.TAKE_OFF, height - self.home[2])
         elif self.position[2] > height - route.CLEARANCE / 2 and self.vehicle.velocity[2] < 0.2:
-            self._ramp = Ramp(self.position, np.zeros(3), self.settings)
+            self.navigator.restart(self.position, np.zeros(3), self.settings)
             self._enter(State.FLYING, "in control")
         elif self._now - self._since > _TAKE_OFF_TIME:
             self._enter(State.STANDBY, "the take-off timed out", fault=True)
 
     def _restart_ramp(self) -> None:
         assert self.position is not None
-        assert self._home is not None
+        assert self.home is not None
         landed = self.vehicle.landed
         velocity = np.zeros(3) if landed else np.array(self.vehicle.velocity)
-        self._ramp = Ramp(self.position, velocity, self.settings)
-        self._floor = (self.position if landed else self._home)[2] + route.CLEARANCE
+        self.navigator.restart(self.position, velocity, self.settings)
+        self.navigator.floor = (self.position if landed else self.home)[2] + route.CLEARANCE
 
     def _stream(self, seconds: float) -> None:
         assert self.position is not None
         assert self.site is not None
-        ramp, limits = self._ramp, self.settings
-        if self.state in (State.FLYING, State.RELEASING) and self.vehicle.in_control_mode:
-            goal = ramp.lead(limits)
-            if self.state is State.FLYING and not route.left_behind(
-                ramp.position, self.position, limits
-            ):
-                goal = route.waypoint(self.target, goal, self.position, self._floor, limits)
-            ramp.step(goal, seconds, limits)
-        else:
+        assert self.home is not None
+        navigator, limits = self.navigator, self.settings
+        if not self.steering:
             self._restart_ramp()
-        self._link.stream(self.site.geodetic(self._ramp.position))
+        elif self.state is State.RELEASING or self.disagreement():
+            navigator.ramp.step(navigator.ramp.lead(limits), seconds, limits)
+        else:
+            tired = self.state is State.RETURNING
+            navigator.step(self.goal, self.position, self.home, limits, seconds, self._now, tired)
+        self._link.stream(self.site.geodetic(navigator.ramp.position))
 
     def _ask(self, command: Command, height: float = 0.0) -> None:
         """Send a command if it is due, or give up after the last attempt."""

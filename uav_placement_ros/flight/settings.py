@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from ..options import Options, option
+from ..options import UNSET, Options, option
 from ..planning.settings import Airspace, Travel
 from ..site import SiteSettings
 
@@ -29,6 +29,12 @@ class FlightSettings(Travel, Airspace, SiteSettings):
     system_id: int = option(1, "MAVLink system id of the vehicle", "", (1, 254), fixed=True)
     auto_start: bool = option(
         False, "Arm, take off and take control at start; for simulation", fixed=True
+    )
+    auto_restart: bool = option(
+        False, "With auto_start, start again on a new battery after the bridge's own Return"
+    )
+    peers: tuple[str, ...] = option(
+        (), "Namespaces of the other drones' bridges; its own may be among them", names=True
     )
     max_vertical_speed: float = option(1.5, "Top rate of climb and descent", "m/s", (0.1, 10))
     max_acceleration: float = option(2.0, "Top acceleration of the setpoint", "m/s²", (0.1, 10))
@@ -57,3 +63,8 @@ class SimulationSettings(Options):
     """What a simulated vehicle can be given."""
 
     endurance: float = option(3600.0, "Flight time on a full battery", "s", (10, 86400))
+    swap_time: float = option(UNSET, "Time from landing to a full battery", "s", (0, 86400))
+    fail_time: float = option(UNSET, "Time from the start to a failure", "s", (0, 1e6))
+    failure: str = option(
+        "return", "Return as if its pilot asked, or lose the link", choices=("return", "silent")
+    )

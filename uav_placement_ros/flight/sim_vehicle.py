@@ -40,7 +40,7 @@ class SimVehicle:
         autopilot: Autopilot,
         home: Geodetic,
         system_id: int,
-        endurance: float = SimulationSettings.endurance,
+        settings: SimulationSettings | None = None,
     ) -> None:
         self.site = Site(home)
         self.position: Array = np.zeros(3)
@@ -49,7 +49,10 @@ class SimVehicle:
         self.armed = False
         self.healthy = True
         self.charge: float | None = 1.0  # None is a vehicle with no battery monitor
-        self.endurance = endurance
+        self.silent = False  # it neither sends nor hears
+        self._settings = settings = settings or SimulationSettings()
+        self.endurance = settings.endurance
+        self._fail_time, self._swap_time = settings.fail_time, math.nan
         self._codec, self._autopilot, self._system = codec, autopilot, system_id
         self._goal: Array = self.position
         self._target: Geodetic | None = None  # from a setpoint or a reposition, in this mode
@@ -74,7 +77,7 @@ class SimVehicle:
 
     def receive(self, message: Any) -> None:
         """Act on a message, if it is addressed to this vehicle."""
-        if getattr(message, "target_system", None) not in (0, self._system):
+        if self.silent or getattr(message, "target_system", None) not in (0, self._system):
             return
         kind = message.get_type()
         if kind == "SET_POSITION_TARGET_GLOBAL_INT":
@@ -88,6 +91,7 @@ class SimVehicle:
     def step(self, seconds: float) -> None:
         """Let time pass, and send the telemetry that is due."""
         self._now += seconds
+        self._follow_the_script()
         if self.mode == "Offboard" and self.armed and not self._streamed_to:
             self.set_mode("Return")
             self._failsafe = True
@@ -107,6 +111,16 @@ class SimVehicle:
         self._failsafe, self._target = False, None
         if self._autopilot is ARDUCOPTER:  # it does not wait for the next heartbeat
             self._send("HEARTBEAT")
+
+    def _follow_the_script(self) -> None:
+        if self._now >= self._fail_time:
+            self._fail_time, self.silent = math.nan, self._settings.failure == "silent"
+            if not self.silent:
+                self.set_mode(self._autopilot.go_home)
+        if self.armed:
+            self._swap_time = self._now + self._settings.swap_time
+        elif self._now >= self._swap_time and self.charge is not None:
+            self._swap_time, self.charge = math.nan, 1.0
 
     def _drain(self, seconds: float) -> None:
         if self.charge is not None:
@@ -203,6 +217,8 @@ class SimVehicle:
         return _ACCEPTED
 
     def _send(self, kind: str) -> None:
+        if self.silent:
+            return
         send, flags = self._codec.send, 1023 if self._located else 229
         if kind == "HEARTBEAT":
             base_mode = 1 | (mavlink.MAV_MODE_FLAG_SAFETY_ARMED if self.armed else 0)

@@ -1,17 +1,21 @@
 """Node `flight_bridge`: a target in, setpoints to the autopilot out."""
 
 import math
+import sys
 from time import monotonic
 from typing import Any
 
 import numpy as np
 from geometry_msgs.msg import PoseStamped
+from nav_msgs.msg import Path
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from sensor_msgs.msg import BatteryState
 from std_msgs.msg import Header
 from std_srvs.srv import SetBool
 
+from ..arrays import Array
+from ..duty import BRIDGE, Duty
 from ..flight.battery import Level
 from ..flight.link import Link
 from ..flight.pilot import PERIOD, Pilot, State
@@ -19,8 +23,9 @@ from ..flight.settings import FlightSettings
 from ..site import SiteSettings
 from . import topics
 from .health import ERROR, OK, WARN, Health
-from .messages import battery_message, pose_message
+from .messages import battery_message, path_message, pose_message
 from .parameters import declare
+from .peers import PeerLink
 from .runner import run
 from .tf import TfPublisher
 
@@ -31,12 +36,16 @@ class FlightBridge(Node):
     """All timers are steady: a paused /clock must not pause a watchdog."""
 
     def __init__(self) -> None:
-        super().__init__("flight_bridge")
+        super().__init__(BRIDGE)
         settings = declare(self, FlightSettings, self._reconfigure, fixed=SiteSettings.options())
         self._health = Health(self)
         self._tf = TfPublisher(self) if settings.publish_tf else None
         self._link = self._open_link(settings)
-        self._pilot = Pilot(self._link, settings, self._log)
+        self._pilot = Pilot(self._link, settings, self._log, self.get_namespace())
+        self._peers = PeerLink(self, self._pilot, self._health.dropped)
+        self._route = self.create_publisher(Path, topics.ROUTE, topics.LATCHED)
+        self._waypoints: Array | None = None
+        self._reported: object = None
         self._pose = self.create_publisher(PoseStamped, topics.VEHICLE, 10)
         self._battery = self.create_publisher(BatteryState, topics.BATTERY, 10)
         self._battery_time = -math.inf
@@ -94,10 +103,11 @@ class FlightBridge(Node):
     def _step(self) -> None:
         pilot = self._pilot
         pilot.step(monotonic())
+        self._peers.step(monotonic())
         stamp, battery = self.get_clock().now().to_msg(), pilot.vehicle.battery
+        header = Header(stamp=stamp, frame_id=pilot.settings.frame_id)
         if pilot.position is not None and not pilot.blind():
             x, y, z = pilot.position
-            header = Header(stamp=stamp, frame_id=pilot.settings.frame_id)
             pose = pose_message(header, x, y, z, pilot.vehicle.yaw)
             self._pose.publish(pose)
             if self._tf:
@@ -105,24 +115,36 @@ class FlightBridge(Node):
         if battery.time > self._battery_time:
             self._battery_time = battery.time
             self._battery.publish(battery_message(Header(stamp=stamp), battery))
+        if pilot.navigator.waypoints is not self._waypoints:
+            self._waypoints = pilot.navigator.waypoints
+            self._route.publish(path_message(header, self._waypoints))
+        if (news := (pilot.state, *pilot.standing[:2])) != self._reported:
+            self._reported = news
+            self._report()
 
     def _report(self) -> None:
         pilot = self._pilot
         level, summary = ERROR if pilot.faulted else OK, f"{pilot.state.value}: {pilot.reason}"
         values: dict[str, object] = {"state": pilot.state.value, "mode": pilot.vehicle.mode}
-        values["armed"] = pilot.vehicle.armed
+        values |= {"armed": pilot.vehicle.armed, **pilot.standing.values()}
         if pilot.target is not None and pilot.position is not None:
             values["distance_m"] = round(math.dist(pilot.target, pilot.position), 2)
         elif pilot.state is State.FLYING:
             level, summary = WARN, "flying: no target, so hovering"
         battery = pilot.battery
         values["battery"] = battery.level.value
-        if math.isfinite(battery.spare):
-            values["battery_spare_s"] = round(battery.spare)
         if battery.warning:
             level = max(level, ERROR if battery.level is Level.RESERVE else WARN)
             summary += "" if battery.warning in summary else f"; {battery.warning}"
-        if hindrance := pilot.blind() or (pilot.reason if pilot.state is State.WAITING else ""):
+        if pilot.steering and pilot.navigator.hindrance:
+            level = max(level, WARN if pilot.navigator.router.fault else OK)
+            summary += f"; {pilot.navigator.hindrance}"
+        unready = pilot.state is State.WAITING and pilot.standing.duty is not Duty.READY
+        if (
+            hindrance := pilot.blind()
+            or pilot.trouble_with_peers()
+            or (pilot.reason if unready else "")
+        ):
             level = max(level, WARN)
             summary += "" if hindrance in summary else f"; {hindrance}"
             if monotonic() - self._started > 10:
@@ -132,6 +154,7 @@ class FlightBridge(Node):
 
 def main() -> None:
     """Run the node."""
+    sys.setswitchinterval(0.001)  # a search for a route must give way to the stream at once
     run("flight_bridge", FlightBridge, FlightBridge.wind_down)
 
 

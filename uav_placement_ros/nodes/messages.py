@@ -5,6 +5,7 @@ from array import array
 from typing import Any
 
 from geometry_msgs.msg import Point, PoseStamped, TransformStamped, Vector3
+from nav_msgs.msg import Path
 from sensor_msgs.msg import BatteryState
 from std_msgs.msg import Header
 
@@ -22,6 +23,7 @@ __all__ = [
     "PlacementMessage",
     "UeDemands",
     "battery_message",
+    "path_message",
     "placement_message",
     "pose_message",
     "transform_message",
@@ -34,6 +36,11 @@ def pose_message(header: Header, x: float, y: float, z: float, yaw: float = 0.0)
     message.pose.position = Point(x=float(x), y=float(y), z=float(z))
     message.pose.orientation.z, message.pose.orientation.w = math.sin(yaw / 2), math.cos(yaw / 2)
     return message
+
+
+def path_message(header: Header, waypoints: Array) -> Path:
+    """(N, 3) waypoints."""
+    return Path(header=header, poses=[pose_message(header, *point) for point in waypoints])
 
 
 def transform_message(pose: PoseStamped, child: str) -> TransformStamped:

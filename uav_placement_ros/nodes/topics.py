@@ -30,9 +30,12 @@ BATTERY = "battery"
 MARKERS = "markers"
 CHANNEL = "channel"
 VEHICLE = "vehicle_pose"
+ROUTE = "route"
+INTENT = "intent"
 DIAGNOSTICS = "/diagnostics"
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 _Lane = tuple[Any, Any]  # a subscription's reliability and durability
 
 
@@ -112,8 +115,7 @@ def latest(
         except BadInput as error:
             drop(topic, error)
 
-    qos = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
-    return node.create_subscription(kind, topic, receive, qos, raw=True)
+    return node.create_subscription(kind, topic, receive, NEWEST, raw=True)
 
 
 def _deserialise(data: bytes, kind: Any) -> Any:

@@ -1,0 +1,125 @@
+"""What the pilot knows: where the vehicle is, its target, and whether both are fit to fly."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import BadInput
+from ..geodesy import Site
+from . import route
+from .battery import BatteryWatch, Level, time_home, time_to
+from .link import Link, Vehicle
+from .navigator import Navigator, trapped
+from .router import Runner
+from .settings import FlightSettings
+
+_STATUS_GRACE = 2.0  # s that the status may be older than the position
+_RECHECK = 0.25  # s
+_MAX_HOME_HEIGHT = 100.0  # m between home and the site's ground; more is a wrong origin_altitude
+
+
+class Lookout:
+    """The half of the pilot that listens and checks, and sends nothing."""
+
+    def __init__(
+        self,
+        link: Link,
+        settings: FlightSettings,
+        report: Callable[[str, bool], None],
+        name: str,
+        runner: Runner,
+    ) -> None:
+        self.settings = settings
+        self.vehicle = Vehicle()
+        self.battery = BatteryWatch(report)
+        self.navigator = Navigator(name, settings, runner, report)
+        self.site: Site | None = None
+        self.position: Array | None = None  # in the site frame, as are the next two
+        self.home: Array | None = None
+        self.target: Array | None = None
+        self._link, self._report = link, report
+        self._now = self._target_time = -math.inf
+        self._checked = -math.inf, settings
+
+    def set_target(self, point: Array, frame_id: str, now: float) -> None:
+        """Take a target in the site frame, or raise BadInput and keep the last one."""
+        if frame_id != self.settings.frame_id:
+            raise BadInput("frame", f"its frame_id is {frame_id!r}, not {self.settings.frame_id!r}")
+        self._check(point)
+        self.target, self._target_time = point, now
+
+    def blind(self) -> str:
+        """Why the vehicle's position is not known; nothing if it is."""
+        vehicle, timeout = self.vehicle, self.settings.telemetry_timeout
+        if self._now - vehicle.status_time > timeout + _STATUS_GRACE:
+            return "no telemetry" + (f" ({self._link.trouble})" if self._link.trouble else "")
+        if self._now - vehicle.position_time > timeout:
+            return "no position telemetry"
+        if not vehicle.position_valid:
+            return "the position estimate is invalid"
+        return "" if self.position is not None else "the vehicle's home is not known"
+
+    def disagreement(self) -> str:
+        """Names a peer that has another site origin."""
+        return self.navigator.separation.roster.disagreement(self.site.origin) if self.site else ""
+
+    def trouble_with_peers(self) -> str:
+        """What the operator should know about the other drones; nothing if all is well."""
+        separation = self.navigator.separation
+        roster = separation.roster
+        silent = next((f"{p.name} is silent" for p in roster.peers.values() if p.adrift), "")
+        return self.disagreement() or separation.unanswered or silent or roster.unknown(self._now)
+
+    def _listen(self, active: bool) -> None:
+        vehicle = self.vehicle = self._link.poll(self._now)
+        # Home wanders by metres in flight, so it is taken only between flights.
+        if vehicle.home and not (self.site and (vehicle.armed or active)):
+            self.site = route.site_of(self.settings, vehicle.home)
+            self.home = self.site.local(vehicle.home)
+        if self.site and vehicle.position and self.home is not None:
+            self.position = self.site.local(vehicle.position)
+            way_home = time_home(self.position, self.home, self.settings)
+            way_home += self.navigator.router.detour_here if active else 0.0
+            self.battery.update(vehicle, way_home, self.settings, self._now)
+        self.navigator.separation.update(self.settings, vehicle.armed, self._now)
+        if self._now - self._target_time > self.settings.target_timeout:
+            self.target = None
+        checked, limits = self._checked
+        if self.target is not None and (
+            self._now - checked > _RECHECK or limits is not self.settings or not active
+        ):
+            self._checked = self._now, self.settings
+            try:  # home, the limits or the charge may be newer than the target
+                self._check(self.target)
+            except BadInput as error:
+                self.target = None
+                self._report(f"dropped the target: {error}", True)
+
+    def _check(self, target: Array) -> None:
+        route.check_target(target, self.home, self.settings)
+        if self.position is not None and self.home is not None:
+            limits = self.settings
+            there, back = self.navigator.router.detours(self.position, target, limits)
+            there += time_to(self.position, target, limits)
+            self.battery.check_trip(there, back + time_home(target, self.home, limits), limits)
+
+    def _unready(self) -> str:
+        if why_not := self.vehicle.unsupported or self.blind():
+            return why_not
+        assert self.home is not None
+        height = self.home[2] - route.ground(self.home, self.settings)
+        too_high = height + route.LOWEST > self.settings.max_altitude
+        if abs(height) > _MAX_HOME_HEIGHT or too_high:
+            return f"home is {height:+.0f} m from the site origin's level; check origin_altitude"
+        if not (self.vehicle.armed or self.settings.auto_start):
+            return "the vehicle is disarmed, and only auto_start may arm it"
+        if self.vehicle.landed and self.battery.level is Level.RESERVE:
+            return self.battery.warning
+        roster = self.navigator.separation.roster
+        return self._trapped() or self.disagreement() or roster.unknown(self._now)
+
+    def _trapped(self) -> str:
+        assert self.position is not None
+        return trapped(self.position, np.array(self.vehicle.velocity), self.settings)
