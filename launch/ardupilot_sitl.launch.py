@@ -14,15 +14,19 @@ def _flight(context: LaunchContext) -> list[Any]:
     given = context.launch_configurations
     if given["use_sim_time"] == "true":
         raise ValueError("ArduCopter SITL publishes no /clock, so use_sim_time must be false")
-    home, folder, port = launching.home(context), launching.scratch_folder(), free_port()
-    endurance = launching.endurance(context)
-    copter = sitl.arducopter_process(given["ardupilot_dir"], home, folder, endurance, port)
-    bridge = {"link": "mavlink", "mavlink_url": f"udpin:127.0.0.1:{port}"}
-    auto_start = given["auto_start"] == "true"
-    return [
-        launching.process("arducopter", copter, cwd=str(folder)),
-        *launching.simulation(context, launching.origin(context), auto_start=auto_start, **bridge),
-    ]
+    pads, endurance = launching.pads(context, launching.home(context)), launching.endurance(context)
+    copters, links = [], []
+    for instance, pad in enumerate(pads):
+        folder, port = launching.scratch_folder(), free_port()
+        copter = sitl.arducopter_process(
+            given["ardupilot_dir"], pad, folder, endurance, port, instance
+        )
+        copters.append(
+            launching.process("arducopter", copter, vital=len(pads) == 1, cwd=str(folder))
+        )
+        start = {"auto_start": given["auto_start"] == "true"}
+        links.append(launching.loopback(port, instance + 1) | start)
+    return copters + launching.simulation(context, launching.origin(context), links)
 
 
 def generate_launch_description() -> LaunchDescription:

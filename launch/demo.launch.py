@@ -11,15 +11,25 @@ from uav_placement_ros.nodes import launching
 
 
 def _flight(context: LaunchContext) -> list[Any]:
-    port = free_port()
+    site, pads = launching.stand_ins(context)
     command = [ExecutableInPackage("uav-placement", launching.PACKAGE), "sim-vehicle"]
-    link = {"link": "mavlink", "mavlink_url": f"udpin:127.0.0.1:{port}"}
-    return [
-        *launching.simulation(context, {}, auto_start=True, **link),
-        ExecuteProcess(
-            cmd=[*command, "--to", str(port)], name="vehicle", output="screen", on_exit=Shutdown()
-        ),
-    ]
+    vehicles, links = [], []
+    for system, pad in enumerate(pads, 1):
+        port = free_port()
+        flags = [
+            "--to",
+            str(port),
+            "--system-id",
+            str(system),
+            "--home",
+            *map("{:.9f}".format, pad),
+        ]
+        on_exit = Shutdown() if len(pads) == 1 else None
+        vehicles.append(
+            ExecuteProcess(cmd=[*command, *flags], name="vehicle", output="screen", on_exit=on_exit)
+        )
+        links.append(launching.loopback(port, system) | {"auto_start": True})
+    return [*launching.simulation(context, site, links), *vehicles]
 
 
 def generate_launch_description() -> LaunchDescription:

@@ -5,21 +5,36 @@ from typing import Any
 from launch import LaunchContext, LaunchDescription
 from launch.actions import OpaqueFunction
 
-from uav_placement_ros.nodes.launching import argument, common_arguments, node, rviz
+from uav_placement_ros.nodes.launching import (
+    argument,
+    common_arguments,
+    listed_vehicles,
+    names,
+    node,
+    rviz,
+    whole,
+)
 
 
 def _nodes(context: LaunchContext) -> list[Any]:
+    vehicles = names(context, "vehicles")
+    fleet: dict[str, Any] = whole(context, "spares") | ({"vehicles": vehicles} if vehicles else {})
     if context.launch_configurations["bridge"] != "true":
-        return [node(context, "placement"), *rviz(context)]
-    # The bridge outlives the placement node: without targets it hovers.
-    return [node(context, "placement", vital=False), node(context, "flight_bridge"), *rviz(context)]
+        return [node(context, "placement", **fleet), *rviz(context)]
+    drones = vehicles or listed_vehicles(context)
+    bridges = [node(context, "flight_bridge", vital=False, drone=d, peers=drones) for d in drones]
+    # A bridge outlives the placement node: without targets it hovers.
+    planner = node(context, "placement", vital=False, **fleet)
+    return [planner, *(bridges or [node(context, "flight_bridge")]), *rviz(context)]
 
 
 def generate_launch_description() -> LaunchDescription:
     return LaunchDescription(
         [
             *common_arguments("placement.yaml"),
-            argument("bridge", False, "Also start the flight bridge; it waits to be enabled"),
+            argument("bridge", False, "Also start each drone's bridge; it waits to be enabled"),
+            argument("vehicles", "", "A fleet's drones, as uav1,uav2; empty keeps the parameter"),
+            argument("spares", "", "Drones that wait to relieve others; empty keeps the parameter"),
             OpaqueFunction(function=_nodes),
         ]
     )

@@ -5,11 +5,13 @@ import math
 import numpy as np
 import pytest
 
+from uav_placement_ros.duty import Duty, Standing
 from uav_placement_ros.errors import BadInput
 from uav_placement_ros.flight.autopilots import ARDUCOPTER, PX4
 from uav_placement_ros.flight.battery import NOTICE, Level
 from uav_placement_ros.flight.link import Battery
 from uav_placement_ros.flight.pilot import State
+from uav_placement_ros.flight.settings import SimulationSettings
 
 from .rig import Rig
 
@@ -122,6 +124,50 @@ def test_it_does_not_take_off_on_the_reserve_but_does_on_a_new_battery():
     assert not rig.commands()
     rig.vehicle.charge = 1.0
     rig.until(lambda: not rig.vehicle.landed)
+
+
+def sent_home(autopilot=PX4, **settings):
+    script = SimulationSettings(swap_time=5)
+    rig = draining(
+        autopilot, 0.45, script=script, battery_action="return", min_altitude=8, **settings
+    )
+    rig.until(lambda: rig.pilot.state is State.STANDBY)
+    return rig
+
+
+@both
+def test_with_leave_it_starts_again_on_a_new_battery(autopilot):
+    rig = sent_home(autopilot, auto_restart=True)
+    assert rig.pilot.standing == (Duty.AWAY, True, 0)
+    rig.until(lambda: rig.pilot.state is State.FLYING)
+    assert rig.fly_to(10, 0, 8).vehicle.charge > 0.85
+
+
+@pytest.mark.parametrize("cause", ["no leave", "pilot", "disabled", "unheard", "flat"])
+def test_otherwise_it_stays_down(cause):
+    rig = sent_home(auto_restart=cause != "no leave")
+    if cause == "pilot":
+        rig.vehicle.set_mode("Position")
+    elif cause == "disabled":
+        rig.pilot.disable(rig.now)
+    elif cause == "flat":
+        rig.vehicle._settings = SimulationSettings()
+    rig.wire.deaf = cause == "unheard"
+    rig.run(1.5)
+    rig.wire.deaf = False
+    rig.vehicle.set_mode("Return")
+    rig.until(lambda: not rig.vehicle.armed)
+    rig.assert_silent(12)
+
+
+@pytest.mark.parametrize(("failure", "duty"), [("return", Duty.AWAY), ("silent", Duty.SILENT)])
+def test_the_planner_learns_the_endurance_and_of_a_failure(failure, duty):
+    rig = draining(script=SimulationSettings(fail_time=40, failure=failure))
+    rig.run(39)
+    told = Standing.parse({key: str(value) for key, value in rig.pilot.standing.values().items()})
+    assert told == (Duty.SERVING, True, pytest.approx(0.8 * 300 - 35 - 45, abs=12))
+    rig.run(3)
+    assert (rig.pilot.standing.duty, rig.vehicle.mode) == (duty, "Return")
 
 
 @pytest.mark.parametrize(

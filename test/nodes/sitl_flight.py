@@ -4,6 +4,7 @@ import json
 import math
 import signal
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +13,7 @@ from sensor_msgs.msg import BatteryState
 
 from uav_placement_ros.flight.sitl import HOME
 
-from .ground_station import ground_station
+from .ground_station import closest, ground_station
 
 ORIGIN = (HOME[0] + 0.0004, HOME[1] - 0.0005, HOME[2] + 8)  # 44 m north, 38 m west, 8 m up
 RACE = {"scenario": "marathon", "field_size": 300, "rate_mix": [1, 0, 0, 0], "speed": 0}
@@ -43,6 +44,16 @@ class Flight:
 
     def take_off(self):
         self.until(lambda: self.station.position and self.station.position[2] > HOME[2] + 10)
+
+    def spread_out(self, count):
+        """A fleet reaches its targets, and keeps apart on the way."""
+        stations = [self.station.of(number + 1) for number in range(count)]
+        for number in range(count):
+            status = partial(self.world.status, f"uav{number + 1}/flight_bridge")
+            self.until(lambda status=status: float(status().get("distance_m", 9)) < 1.5)
+        least = closest([station.track(ORIGIN) for station in stations], above=-6)
+        print(f"never closer than {least:.1f} m")
+        assert 20 <= least < math.inf
 
     def settle(self, stage):
         self.until(lambda: self.miss() < 1.5)

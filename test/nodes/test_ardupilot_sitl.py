@@ -21,6 +21,11 @@ def test_it_follows_the_crowd_and_yields(world):
         copter.yield_to_the_operator(ARDUCOPTER)
 
 
+def test_two_fly_from_one_launch_file(world):
+    with flight(world, "ardupilot_sitl", CHECKOUT, "uavs:=2") as copters:
+        copters.spread_out(2)
+
+
 def test_it_returns_on_a_draining_battery(world):
     battery = {"battery_action": "return", "battery_reserve": 0.3}
     with flight(world, "ardupilot_sitl", CHECKOUT, "endurance:=240", **battery) as copter:

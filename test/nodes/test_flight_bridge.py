@@ -6,6 +6,7 @@ import sys
 
 import pytest
 from geometry_msgs.msg import Point, PoseStamped
+from nav_msgs.msg import Path
 from PIL import Image
 from sensor_msgs.msg import BatteryState
 
@@ -48,6 +49,7 @@ def test_a_whole_flight(world, station, name, autopilot):
     bridge = world.start("flight_bridge", auto_start=True, use_sim_time=True, **parameters)
     poses, goal = world.collect(PoseStamped, "vehicle_pose"), target(5.0, -8.0, 6.0)
     batteries = world.collect(BatteryState, "battery")
+    routes = world.collect(Path, "route")
     targets = world.publisher(PoseStamped, "target_pose")
     world.repeat(targets, goal)
     targets.publish(target(0.0, 0.0, 500.0))
@@ -55,6 +57,8 @@ def test_a_whole_flight(world, station, name, autopilot):
     world.until(lambda: station.miss(ORIGIN, goal.pose.position) < 0.2)
     world.until(lambda: station.miss(ORIGIN, poses[-1].pose.position) < 0.2)
     world.expect("flight_bridge", **{"faults.altitude": 1, "faults.frame": 1}, battery="enough")
+    world.expect("flight_bridge", duty="serving", airborne="true")
+    assert routes[-1].poses[-1].pose.position == goal.pose.position
     battery = batteries[-1]
     assert (battery.present, battery.current) == (True, -5)
     assert (battery.percentage, battery.voltage) == pytest.approx((1, 16.8), abs=0.05)

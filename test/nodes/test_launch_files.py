@@ -8,6 +8,8 @@ import pytest
 pytest.importorskip("launch_ros", reason="needs launch_ros, which has no wheel")
 pytest.importorskip("launch_testing", reason="needs launch_testing")
 
+from uav_placement_ros.flight.transport import free_port
+
 
 @pytest.mark.parametrize("name", ["placement", "demo"])
 def test_launch_file(world, name, monkeypatch):
@@ -18,16 +20,39 @@ def test_launch_file(world, name, monkeypatch):
     assert process.output.count("Ran 1 test") == 2
 
 
+def launch(world, *arguments):
+    return world.spawn("ros2", "launch", "uav_placement", *arguments)
+
+
+def test_the_demo_flies_a_fleet(world):
+    launch(world, "demo.launch.py", "uavs:=2", "namespace:=site")
+    for name in ("uav1", "uav2"):
+        world.expect(f"site/{name}/flight_bridge", duty="serving", airborne="true")
+
+
+def test_a_bridge_takes_the_files_vehicles_for_its_peers(world):
+    file = world.folder / "site.yaml"
+    file.write_text("/**: {ros__parameters: {vehicles: [a, b]}}")
+    url = f"mavlink_url:=udpin:127.0.0.1:{free_port()}"
+    launch(world, "bridge.launch.py", f"params_file:={file}", "namespace:=b", url)
+    launch(world, "placement.launch.py", "vehicles:=a,b")
+    world.until(lambda: world.node.count_subscribers("/a/intent"))
+    world.until(lambda: world.node.count_publishers("/b/target_pose"))
+
+
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
         (["px4_sitl.launch.py", "px4_dir:=/nowhere"], "/nowhere is not a PX4 checkout"),
         (["ardupilot_sitl.launch.py", "ardupilot_dir:=/nowhere"], "not an ArduPilot checkout"),
         (["ardupilot_sitl.launch.py", "endurance:=1h"], "endurance must be a number, not '1h'"),
+        (["demo.launch.py", "uavs:=11"], "uavs must be from 1 to 10, not 11"),
+        (["bridge.launch.py", "peers:=uav1,uav2"], "set namespace to this drone's name"),
+        (["placement.launch.py", "vehicles:=a,b,a"], "vehicles holds a twice"),
         (["placement.launch.py", "params_file:=typo.yaml"], "typo.yaml does not exist"),
     ],
 )
 def test_a_wrong_path_is_a_clear_error(world, arguments, cause):
-    process = world.spawn("ros2", "launch", "uav_placement", *arguments)
+    process = launch(world, *arguments)
     assert process.wait(60) != 0
     assert cause in process.output

@@ -1,12 +1,18 @@
 """A real PX4 flies through px4_sitl.launch.py. Set PX4_DIR to a built checkout."""
 
+import json
 import os
 import shutil
 import socket
 from contextlib import suppress
 from time import monotonic
 
+import numpy as np
 import pytest
+from geometry_msgs.msg import PoseStamped
+from nav_msgs.msg import Path
+from pyproj import Geod
+from shapely.geometry import LineString, box
 
 if not os.environ.get("PX4_DIR"):
     pytest.skip("needs PX4_DIR to point to a PX4 SITL build", allow_module_level=True)
@@ -15,9 +21,11 @@ pytest.importorskip("launch_ros", reason="needs launch_ros")
 from uav_placement_ros.flight import sitl
 from uav_placement_ros.flight.autopilots import PX4
 from uav_placement_ros.flight.transport import free_port
+from uav_placement_ros.nodes.topics import LATCHED
 
-from .ground_station import ground_station
-from .sitl_flight import Flight, flight
+from .ground_station import closest, ground_station
+from .sitl_flight import ORIGIN, Flight, flight
+from .test_flight_bridge import target
 
 needs_gazebo = pytest.mark.skipif(not shutil.which("gz"), reason="needs Gazebo (gz) on the PATH")
 
@@ -46,8 +54,8 @@ def test_gazebo_follows_the_crowd_and_yields_and_then_flies_again(world):
     with px4(world, "headless:=true") as first:
         first.follow_the_crowd()
         first.yield_to_the_operator(PX4)
-    with px4(world, "headless:=true") as second:
-        second.take_off()
+    with px4(world, "headless:=true", "uavs:=2") as second:
+        second.spread_out(2)
 
 
 @needs_gazebo
@@ -61,6 +69,68 @@ def test_it_returns_on_a_draining_battery(world, link):
     battery = {"battery_action": "return", "battery_reserve": 0.3}
     with px4(world, "simulator:=sih", link, "endurance:=240", **battery) as sih:
         sih.return_on_the_battery(PX4, 0.3)
+
+
+def test_it_goes_round_a_concave_zone(world):
+    zone = box(10, -90, 75, -5) - box(10, -80, 65, -15)  # round home, and open to the west
+    x, y = np.array(zone.exterior.coords).T
+    ring = Geod(ellps="WGS84").fwd(
+        x * 0 + ORIGIN[1], y * 0 + ORIGIN[0], np.degrees(np.arctan2(x, y)), np.hypot(x, y)
+    )
+    file = world.folder / "zone.geojson"
+    file.write_text(json.dumps({"type": "Polygon", "coordinates": [np.transpose(ring[:2]).tolist()]}))
+    goal = target(100.0, -45.0, 30.0)
+    with px4(world, "simulator:=sih", no_fly_file=str(file), users=0) as sih:
+        routes = world.collect(Path, "route", LATCHED)
+        world.repeat(world.publisher(PoseStamped, "target_pose"), goal)
+        sih.settle("beyond the zone")
+        least = zone.distance(LineString(sih.station.track(ORIGIN)[:, 1:3]))
+        print(f"{least:.1f} m from the zone")
+        assert least >= 10
+        assert routes[-1].poses[-1].pose.position == goal.pose.position
+
+
+def test_three_fly_one_crowd_keep_apart_and_cover_for_one_that_is_sent_home(world):
+    crowd = {"scenario": "uniform", "users": 200, "field_size": 160, "seed": 1}
+    with px4(world, "simulator:=sih", "uavs:=3", **crowd) as sih:
+        stations = [sih.station.of(system) for system in (1, 2, 3)]
+        targets = [world.collect(PoseStamped, f"uav{n}/target_pose") for n in (1, 2, 3)]
+
+        def arrive(*drones):
+            def misses():
+                return [stations[n].miss(ORIGIN, targets[n][-1].pose.position) for n in drones]
+
+            world.ticks(6)
+            sih.until(lambda: all(targets) and max(misses()) < 1.5)
+            world.ticks(2)
+            print(f"{world.status()['served']} served, from {np.round(misses(), 1)} m off target")
+            return [targets[n][-1] for n in drones]
+
+        # The planner gives each the nearest place, so the test itself makes two cross.
+        places = arrive(0, 1, 2)
+        whole = int(world.status()["served"])
+        assert world.set("placement", vehicles=["other"]).successful
+        since, timers = monotonic(), []
+        for number, place in enumerate([places[1], places[0], places[2]], 1):
+            publisher = world.publisher(PoseStamped, f"uav{number}/target_pose")
+            timers.append(world.repeat(publisher, place))
+        sih.until(lambda: stations[0].miss(ORIGIN, places[1].pose.position) < 1.5)
+        sih.until(lambda: stations[1].miss(ORIGIN, places[0].pose.position) < 1.5)
+        print(f"swapped head-on in {monotonic() - since:.0f} s")
+        for timer in timers:
+            timer.cancel()
+        assert world.set("placement", vehicles=["uav1", "uav2", "uav3"]).successful
+        before = arrive(0, 1, 2)
+
+        stations[2].command_return()
+        world.expect("uav3/flight_bridge", duty="away", mode="Return")
+        sih.until(lambda: stations[2].landed)
+        after = arrive(0, 1)
+        least = closest([station.track(ORIGIN) for station in stations], above=-6)
+        print(f"never closer than {least:.1f} m")
+        assert least >= 20
+        assert [a.pose for a in after] != [b.pose for b in before[:2]]
+        assert int(world.status()["served"]) >= 2 * whole // 3
 
 
 def test_it_stays_in_a_return_that_began_while_only_px4_was_deaf(world):

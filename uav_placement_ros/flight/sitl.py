@@ -1,11 +1,15 @@
 """How to start PX4 and ArduCopter SITL from a checkout, and what they need around them."""
 
+import math
 import os
 import shutil
 import subprocess
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
+from ..geodesy import Geodetic, Site
 from .settings import SimulationSettings
 
 MODELS = {"gz": "gz_x500", "sih": "sihsim_quadx"}
@@ -24,6 +28,8 @@ param set SIM_BAT_MIN_PCT 0
 """
 _ARDUCOPTER_CURRENT = 28.0  # A that its simulated quadrotor draws in a hover
 _GROUND_STATION = 14550
+MAX_UAVS = 10  # PX4's later instances share one port
+_PAD_SPACING = 1.5  # times min_separation, so that all take off at once
 
 
 class Process(NamedTuple):
@@ -33,21 +39,38 @@ class Process(NamedTuple):
     environment: dict[str, str]
 
 
+def pads(home: tuple[float, ...], count: int, min_separation: float) -> list[Geodetic]:
+    """Take-off places in a square east and north of the first, which is `home`."""
+    site, spacing = Site(Geodetic(*home)), max(_PAD_SPACING * min_separation, 3.0)
+    rows = (divmod(number, math.ceil(math.sqrt(count))) for number in range(1, count))
+    others = [site.geodetic(spacing * np.array([east, north, 0])) for north, east in rows]
+    return [site.origin, *others]
+
+
 def px4_process(
     checkout: str,
     simulator: str,
     home: tuple[float, ...],
     folder: Path,
     endurance: float = SimulationSettings.endurance,
+    instance: int = 0,
+    pad: Geodetic | None = None,
 ) -> Process:
-    """PX4 with `folder` for its parameters and logs, so that the user's own stay untouched."""
+    """PX4 with `folder` for its parameters and logs, so that the user's own stay untouched.
+
+    It starts on `pad`, or else at `home`. Its system id is one more than `instance`.
+    """
     build = _build_folder(checkout)
     gazebo = _gazebo_environment(build) if simulator == "gz" else {}
     (folder / "startup").write_text(_PX4_STARTUP.format(endurance=endurance))
+    if pad and gazebo:  # all share one world, whose origin is home
+        gazebo["PX4_GZ_MODEL_POSE"] = "{:.3f},{:.3f}".format(*Site(Geodetic(*home)).local(pad))
+    elif pad:
+        home = pad
     places = zip(("PX4_HOME_LAT", "PX4_HOME_LON", "PX4_HOME_ALT"), map(str, home), strict=True)
-    arguments = ["-d", "-s", str(folder / "startup"), "-w", str(folder), str(build / "etc")]
+    arguments = ["-d", "-i", str(instance), "-s", str(folder / "startup"), "-w", str(folder)]
     return Process(
-        [str(build / "bin" / "px4"), *arguments],
+        [str(build / "bin" / "px4"), *arguments, str(build / "etc")],
         {"PX4_SIM_MODEL": MODELS[simulator], **dict(places), **gazebo},
     )
 
@@ -63,7 +86,12 @@ def gazebo_processes(px4: Process, world: str, headless: bool) -> dict[str, Proc
 
 
 def arducopter_process(
-    checkout: str, home: tuple[float, ...], folder: Path, endurance: float, port: int
+    checkout: str,
+    home: tuple[float, ...],
+    folder: Path,
+    endurance: float,
+    port: int,
+    instance: int = 0,
 ) -> Process:
     """ArduCopter, to run in `folder`. It sends to `port`, and to a ground station, on loopback."""
     if not checkout:
@@ -82,6 +110,8 @@ def arducopter_process(
     (folder / "copter.parm").write_text(f"{defaults.read_text()}\nBATT_CAPACITY {capacity}\n")
     flags = {
         "model": "quad",
+        "instance": instance,
+        "sysid": instance + 1,
         "home": ",".join(map(str, (*home, 0))),
         "defaults": "copter.parm",
         "serial0": f"udpclient:127.0.0.1:{port}",

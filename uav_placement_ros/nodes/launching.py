@@ -1,19 +1,23 @@
 """What the launch files share."""
 
 import atexit
+import posixpath
+import re
 import shutil
 import tempfile
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from ament_index_python import get_package_share_path
 from launch import LaunchContext
 from launch.actions import DeclareLaunchArgument, ExecuteProcess, SetEnvironmentVariable, Shutdown
 from launch_ros.actions import Node
 
-from ..flight import sitl
-from ..flight.settings import SimulationSettings
-from .overrides import write_overrides
+from ..flight import route, sitl
+from ..flight.settings import FlightSettings, SimulationSettings
+from ..geodesy import Geodetic
+from .overrides import read_values, write_overrides
 from .settings import LOCALHOST_ONLY
 
 PACKAGE = "uav_placement"
@@ -43,6 +47,7 @@ def common_arguments(parameter_file: str) -> list[Any]:
 def crowd_arguments() -> list[Any]:
     """The arguments of the launch files that have a mock crowd."""
     return [
+        argument("uavs", 1, f"Drones, up to {sitl.MAX_UAVS}; several are named uav1, uav2, ..."),
         argument("file", "", "Crowd file to replay in place of the scenario"),
         argument("speed", "", "Seconds of crowd time in one second; empty keeps the parameter"),
         argument(
@@ -82,6 +87,50 @@ def origin(context: LaunchContext, *, or_home: bool = True) -> dict[str, float]:
     }
 
 
+def names(context: LaunchContext, name: str) -> list[str]:
+    """An argument such as uav1,uav2 or [uav1, uav2]."""
+    items = re.split(r"""[\s,\[\]'"]+""", context.launch_configurations[name])
+    return list(FlightSettings.options()["peers"].check(name, items))
+
+
+def whole(context: LaunchContext, name: str) -> dict[str, int]:
+    """An argument as a parameter of the same name; nothing if it is empty."""
+    text = context.launch_configurations[name]
+    if text and not text.isdecimal():
+        raise ValueError(f"{name} must be a whole number, not {text!r}")
+    return {name: int(text)} if text else {}
+
+
+def from_file(context: LaunchContext, *parameters: str) -> dict[str, Any]:
+    """Those of these parameters that `params_file` sets."""
+    return read_values(Path(context.launch_configurations["params_file"]), *parameters)
+
+
+def listed_vehicles(context: LaunchContext) -> list[str]:
+    """The fleet in `params_file`."""
+    listed = from_file(context, "vehicles").get("vehicles")
+    return list(FlightSettings.options()["peers"].check("vehicles", listed))
+
+
+def pads(context: LaunchContext, first: tuple[float, ...]) -> list[Geodetic]:
+    """Where each of the simulated vehicles starts."""
+    count = whole(context, "uavs").get("uavs", 1)
+    if not 1 <= count <= sitl.MAX_UAVS:
+        raise ValueError(f"uavs must be from 1 to {sitl.MAX_UAVS}, not {count}")
+    separation = from_file(context, "min_separation").get("min_separation")
+    return sitl.pads(first, count, float(separation or FlightSettings.min_separation))
+
+
+def stand_ins(context: LaunchContext) -> tuple[dict[str, float], list[Geodetic]]:
+    """The site origin, from the file or else the usual field, and pads on the ground there."""
+    parameters = [f"origin_{axis}" for axis in _AXES]
+    settings = FlightSettings(**from_file(context, *parameters, "terrain_file"))
+    site = route.site_of(settings, Geodetic(*sitl.HOME))
+    places = (site.local(pad) for pad in pads(context, site.origin))
+    grounded = [site.geodetic(np.append(p[:2], route.ground(p, settings))) for p in places]
+    return dict(zip(parameters, site.origin, strict=True)), grounded
+
+
 def endurance(context: LaunchContext) -> float:
     """Seconds of flight on the simulated battery."""
     return SimulationSettings(endurance=_number(context, "endurance")).endurance
@@ -106,11 +155,11 @@ def scratch_folder() -> Path:
     return Path(folder)
 
 
-def node(context: LaunchContext, name: str, *, vital: bool = True, **overrides: Any) -> Any:
-    """One of the package's nodes. If a vital one ends, the launch ends."""
+def node(
+    context: LaunchContext, name: str, *, vital: bool = True, drone: str = "", **overrides: Any
+) -> Any:
+    """One of the package's nodes, in its drone's namespace. If a vital one ends, all ends."""
     given = context.launch_configurations
-    if not Path(given["params_file"]).is_file():  # launch_ros would only warn, and fly on defaults
-        raise ValueError(f"params_file {given['params_file']} does not exist")
     overrides["use_sim_time"] = given["use_sim_time"] == "true"
     winning = scratch_folder() / f"{name}.yaml"
     write_overrides(overrides, Path(given["params_file"]), winning)
@@ -118,7 +167,7 @@ def node(context: LaunchContext, name: str, *, vital: bool = True, **overrides: 
         package=PACKAGE,
         executable=name,
         name=name,
-        namespace=given["namespace"],
+        namespace=posixpath.join(given["namespace"], drone) if drone else given["namespace"],
         parameters=[given["params_file"], winning],
         output="screen",
         on_exit=Shutdown(reason=f"{name} ended") if vital else None,
@@ -141,8 +190,12 @@ def rviz(context: LaunchContext) -> list[Any]:
     ]
 
 
-def simulation(context: LaunchContext, site: dict[str, Any], **bridge: Any) -> list[Any]:
-    """The mock crowd, the placement, the bridge and the status lines."""
+def simulation(
+    context: LaunchContext, site: dict[str, Any], links: list[dict[str, Any]]
+) -> list[Any]:
+    """The mock crowd, the placement, a bridge for each of `links`, and the status lines."""
+    alone = len(links) == 1  # a fleet outlives any one of its drones
+    drones = [""] if alone else [f"uav{number + 1}" for number in range(len(links))]
     given = context.launch_configurations
     crowd: dict[str, Any] = {"file": given["file"], "surge_time": 0.0} if given["file"] else {}
     if given["speed"]:
@@ -151,11 +204,19 @@ def simulation(context: LaunchContext, site: dict[str, Any], **bridge: Any) -> l
         crowd["loop"] = given["loop"] == "true"
     return [
         node(context, "mock_ues", **site, **crowd),
-        node(context, "placement", **site),
-        node(context, "flight_bridge", **site, **bridge),
+        node(context, "placement", **site, vehicles=drones),
+        *(
+            node(context, "flight_bridge", vital=alone, drone=drone, peers=drones, **site, **link)
+            for drone, link in zip(drones, links, strict=True)
+        ),
         node(context, "monitor"),
         *rviz(context),
     ]
+
+
+def loopback(port: int, system: int) -> dict[str, Any]:
+    """A link that wins over the parameter file: auto_start must not meet a real vehicle."""
+    return {"link": "mavlink", "mavlink_url": f"udpin:127.0.0.1:{port}", "system_id": system}
 
 
 def localhost_only() -> list[Any]:
