@@ -55,7 +55,9 @@ class GroundStation:
 
     def miss(self, origin, target):
         """Metres from the vehicle to a site point."""
-        return math.dist(_local(origin, *self.position or (0, 0, 0)), (target.x, target.y, target.z))
+        return math.dist(
+            _local(origin, *self.position or (0, 0, 0)), (target.x, target.y, target.z)
+        )
 
     def track(self, origin):
         """Rows of time, east, north and up."""

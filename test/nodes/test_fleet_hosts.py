@@ -50,10 +50,14 @@ def hosts():
     if subprocess.run(["ip", "netns", "add", switch], capture_output=True).returncode:
         pytest.skip("needs the privilege to make network namespaces")
     try:
-        ip("-n", switch, *"link add air up type bridge mcast_snooping 0".split())
+        ip("-n", switch, *["link", "add", "air", "up", "type", "bridge", "mcast_snooping", "0"])
         for number, (host, name) in enumerate(list(names.items())[1:], 1):
             ip("netns", "add", name)
-            ip("-n", switch, *f"link add {host} up master air type veth peer radio netns {name}".split())
+            ip(
+                "-n",
+                switch,
+                *f"link add {host} up master air type veth peer radio netns {name}".split(),
+            )
             ip("-n", name, "address", "add", f"192.0.2.{number}/24", "dev", "radio")
             for device in ("lo", "radio"):
                 ip("-n", name, "link", "set", device, "up")
@@ -70,7 +74,12 @@ def test_they_hover_through_a_cut_link_and_a_killed_planner_and_then_serve_again
     watchers = []
     for name, pad in zip(DRONES, pads(HOME, 2, 20), strict=True):
         world.spawn(*on[name], executable("uav-placement"), "sim-vehicle", "--home", *pad)
-        bridge = {"auto_start": True, "peers": DRONES, "target_timeout": 1.5, "max_acceleration": 10}
+        bridge = {
+            "auto_start": True,
+            "peers": DRONES,
+            "target_timeout": 1.5,
+            "max_acceleration": 10,
+        }
         world.start("flight_bridge", "-r", f"__ns:=/{name}", prefix=on[name], **SITE, **bridge)
         watchers.append(world.spawn(*on[name], sys.executable, "-c", WATCHER, name))
     world.start("mock_ues", prefix=on["ground"], scenario="marathon", users=300, field_size=200)
@@ -84,7 +93,9 @@ def test_they_hover_through_a_cut_link_and_a_killed_planner_and_then_serve_again
 
     def all_are(condition):
         def holds(recent):
-            return len(recent) == 20 and recent[-1][4].get("state") == "flying" and condition(recent)
+            return (
+                len(recent) == 20 and recent[-1][4].get("state") == "flying" and condition(recent)
+            )
 
         world.until(lambda: all(holds(rows(watcher, 20)) for watcher in watchers), timeout=120)
 

@@ -78,7 +78,9 @@ def test_it_goes_round_a_concave_zone(world):
         x * 0 + ORIGIN[1], y * 0 + ORIGIN[0], np.degrees(np.arctan2(x, y)), np.hypot(x, y)
     )
     file = world.folder / "zone.geojson"
-    file.write_text(json.dumps({"type": "Polygon", "coordinates": [np.transpose(ring[:2]).tolist()]}))
+    file.write_text(
+        json.dumps({"type": "Polygon", "coordinates": [np.transpose(ring[:2]).tolist()]})
+    )
     goal = target(100.0, -45.0, 30.0)
     with px4(world, "simulator:=sih", no_fly_file=str(file), users=0) as sih:
         routes = world.collect(Path, "route", LATCHED)
