@@ -2,7 +2,6 @@
 
 import subprocess
 import sys
-import tracemalloc
 from collections.abc import Callable
 from functools import partial
 from time import perf_counter
@@ -18,6 +17,7 @@ from uav_placement_ros.crowd.table import UserTable
 from uav_placement_ros.nodes.clouds import make_cloud
 
 from .baseline import kd_tree_radius
+from .memory import peak_memory
 
 VOIP, VIDEO = RATE_CLASSES["voip"], RATE_CLASSES["video"]  # 400 and 50 users fit
 
@@ -62,7 +62,7 @@ def growth(scenario: str, seed: int) -> dict[str, float]:
     small, large = (partial(place, crowd(scenario, n, seed), VOIP) for n in (100_000, 1_000_000))
     return {
         "Time, 1,000,000 ÷ 100,000": seconds(large) / seconds(small),
-        "Memory, 1,000,000 ÷ 100,000": _allocated(large) / _allocated(small),
+        "Memory, 1,000,000 ÷ 100,000": peak_memory(large) / peak_memory(small),
         "Whole process at 100,000, MB": _resident_mb(scenario, seed),
     }
 
@@ -78,14 +78,6 @@ def hard_crowds() -> dict[str, tuple[Array, Array | float]]:
         "100,000 and one 100 km off": (np.vstack([campus, [1e5, 0]]), VOIP),
         "100,000 different rates": (campus, random.uniform(VOIP, VIDEO, len(campus))),
     }
-
-
-def _allocated(work: Callable[[], object]) -> int:
-    tracemalloc.start()
-    work()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak
 
 
 def _resident_mb(scenario: str, seed: int) -> float:

@@ -1,6 +1,7 @@
 """How far the drone flies, what it really serves meanwhile, and how many lose their seat."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -61,6 +62,14 @@ def even_crowd(seed: int, ticks: int = 300) -> Iterator[tuple[Array, float]]:
     """5,000 users spread evenly, at 1 Mbit/s, with 3 m of noise."""
     crowd = MockCrowd(CrowdSettings(scenario="uniform", users=5000, seed=seed, position_noise=3))
     return ((crowd.at(time).xy, 1e6) for time in range(ticks))
+
+
+CROWDS: dict[str, Callable[[int], Ticks]] = {
+    "Two crowds": two_crowds,
+    "Even": even_crowd,
+    "Marathon": partial(scenario, "marathon"),
+    "Concert": partial(scenario, "concert"),
+}
 
 
 def fly(ticks: Ticks, *, heard: bool = True) -> Iterator[Flight]:

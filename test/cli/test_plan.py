@@ -16,21 +16,6 @@ EXAMPLE = ROOT / "examples" / "festival.csv"
 DATE_LINE = "id,lat,lon\n=1+1,-16.8,179.9995\n$\\x$ \x1b[2J,-16.8,-179.9995\n"
 
 
-@pytest.fixture
-def plan(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def plan(file, *flags, code=0):
-        if isinstance(file, str):
-            Path("$\\a$.csv").write_text(file)
-            file = "$\\a$.csv"
-        assert main(["plan", str(file), *map(str, flags)]) == code
-        out, err = capsys.readouterr()
-        return err if code else json.loads(out) if "--json" in flags else out
-
-    return plan
-
-
 def test_json(plan):
     answer = plan("x,y\n0,0\n60,80\n9000,0\n", "--rate", "video", "--json")
     assert answer.pop("tx_power_w") > 0

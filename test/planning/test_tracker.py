@@ -5,6 +5,7 @@ import pytest
 
 from benchmarks import steadiness
 from uav_placement_ros import place
+from uav_placement_ros.planning.inputs import checked_users
 from uav_placement_ros.planning.settings import TrackerSettings
 from uav_placement_ros.planning.tracker import Tracker
 
@@ -16,7 +17,7 @@ HERE, THERE = np.zeros((100, 2)), np.full((100, 2), 5000.0)
 
 def test_it_stays_put_between_two_equal_crowds():
     result = steadiness.measure(steadiness.two_crowds(0, ticks=60))
-    assert result.travel <= 15
+    assert result.flown <= 15
     assert result.optimum_travel > 4000
 
 
@@ -24,7 +25,8 @@ def test_it_follows_a_marathon_for_less_than_half_the_travel():
     result = steadiness.measure(steadiness.scenario("marathon", 0, ticks=100))
     assert result.share_served >= 0.98
     assert result.extra_loss_db <= 1
-    assert result.travel < result.optimum_travel / 2
+    assert result.kept_seats_lost < result.seats_lost / 2
+    assert result.flown < result.optimum_travel / 2
 
 
 def test_it_moves_on_when_the_served_crowd_leaves():
@@ -77,3 +79,51 @@ def test_new_limits_apply_at_once():
         HERE, 1e6, 1, replace(SETTINGS, geofence=(9, 0, 20, 0, 20, 9), min_altitude=50)
     )
     assert (moved.x, moved.altitude, len(moved.served)) == (pytest.approx(9), 50, 100)
+
+
+def targets(crowds, at=(0, 0, 30), settings=SETTINGS):
+    """The x of each tick's target, for a drone that stays where it is."""
+    tracker, drone = Tracker(), {"": at and np.array(at, float)}
+    return [
+        round(tracker.follow(checked_users(xy, 1e6, settings), drone, time, settings).positions[0, 0])
+        for time, xy in enumerate(crowds)
+    ]
+
+
+def knots(*pairs):
+    return np.vstack([np.tile([x, 0.0], (count, 1)) for x, count in pairs])
+
+
+def test_a_small_gain_far_off_is_not_worth_the_trip_but_a_large_one_is():
+    start, better = [knots((0, 100))], [knots((0, 100), (3000, 110))] * 30
+    assert targets(start + better, at=None)[-1] == 3000
+    assert set(targets(start + better)) == {0}
+    assert targets(start + [knots((0, 100), (3000, 200))] * 4) == [0, 0, 0, 0, 3000]
+
+
+def test_a_gain_that_lasts_pays_for_its_trip_in_the_end():
+    xs = targets([knots((0, 100))] + [knots((0, 100), (2000, 180))] * 99, settings=replace(SETTINGS, max_speed=30))
+    assert 10 < xs.index(2000) < 99
+
+
+def test_a_crowd_that_leaves_is_followed_though_some_stay_behind():
+    assert targets([knots((0, 200))] + [knots((0, 140), (4000, 200))] * 4)[-2:] == [0, 4000]
+
+
+def test_among_near_equal_places_it_takes_the_nearest():
+    crowd = knots((-4000, 181), (2000, 180), (6000, 181))
+    assert targets([crowd]) == [2000]
+    assert targets([knots((-4000, 190), (2000, 180))]) == [-4000]
+
+
+def test_with_all_margins_off_no_trip_counts():
+    off = TrackerSettings(switch_margin_users=0, switch_margin_db=0, dwell_time=0)
+    assert targets([knots((0, 100)), knots((0, 100), (9000, 101))], settings=off) == [0, 9000]
+
+
+def test_it_does_not_chase_knots_across_an_even_crowd():
+    def flown(heard):
+        path = [each.position for each in steadiness.fly(steadiness.even_crowd(2, 80), heard=heard)]
+        return np.linalg.norm(np.diff(path, axis=0), axis=1).sum()
+
+    assert 3 * flown(True) < flown(False)

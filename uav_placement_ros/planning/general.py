@@ -22,10 +22,11 @@ from .space import nearest_allowed
 from .starts import Sample
 from .table import Table, shortlist
 
-FULL_EFFORT = 100  # steps for each drone
+FULL_EFFORT = 240  # steps for each drone
 _WHOLE = 4000  # users in one table; of more, each round takes those near the likely places
 _ROUND = 15  # steps for each drone, from one start
 _GENERATIONS = 22
+_SETTLED = 6  # rounds in vain that end the search; a scout who only ties counts as three
 
 Layout = tuple[Array, Array]  # (K, 3) positions, and channels
 
@@ -56,6 +57,7 @@ def general(
     with deadline.reserving(1.3):
         first = cover(*layouts[0], users, settings)
     served, climb, best, time = first.served, None, None, deadline.part(0.94)
+    in_vain = 0
     for done in range(0, effort, _ROUND):
         if time.passed():
             break
@@ -70,10 +72,13 @@ def general(
             climb = Climb(Table(users, chosen, settings), random, time)
             best = climb.descend(climb.best_of(layouts), sweeps=0 if done else 1)
         assert best
-        best = _round(climb, best, min(effort - done, _ROUND), bound, random, time)
+        before = best.assignment.merit
+        best, weight = _round(climb, best, min(effort - done, _ROUND), bound, random, time)
+        in_vain = in_vain + weight if best.assignment.merit <= before else 0
         layouts = [(best.positions, best.channels)]
         served = climb.table.chosen[best.assignment.owner >= 0]
-        if len(served) >= bound and (drones > 1 or done) and not _unequal(users, settings):
+        full = len(served) >= bound and not _unequal(users, settings)
+        if in_vain >= _SETTLED or (full and (drones > 1 or done > _ROUND)):
             break
     if climb and best:
         climb.deadline = deadline.part()
@@ -89,16 +94,18 @@ def general(
 
 def _round(
     climb: Climb, best: State, effort: int, bound: float, random: np.random.Generator, time: Deadline
-) -> State:
+) -> tuple[State, int]:
+    """The best state after one more round, and what the round counts towards `_SETTLED`."""
     steps, owner, offers = effort * len(best.positions), best.assignment.owner, []
     full = (owner >= 0).sum() >= bound
     load, seats = best.assignment.load, best.assignment.capacity
     if not full and (owner < 0).any() and (load + climb.table.demand.rates.max() <= seats).any():
         offers = scout(climb.table, best, _GENERATIONS * effort // _ROUND, random, time.part(0.65))
     if not offers:
-        return climb.explore(climb.descend(best, sweeps=3), steps // (1 + 3 * full), throws=0.6)
+        return climb.explore(climb.descend(best, sweeps=3), steps // (1 + 3 * full), throws=0.6), 1
     rival = climb.explore(climb.best_of(offers), steps // 2, throws=0)
-    return climb.explore(max(best, rival, key=rank), steps // 2, throws=0.1)
+    tied = rival.assignment.merit == best.assignment.merit
+    return climb.explore(max(best, rival, key=rank), steps // 2, throws=0.1), 3 * tied
 
 
 def _unequal(users: Users, settings: Settings) -> bool:

@@ -1,0 +1,50 @@
+"""Ticks of live planning over a still, noisy crowd, with the drones at their targets."""
+
+from time import perf_counter
+from typing import NamedTuple
+
+import numpy as np
+
+from uav_placement_ros.arrays import Array
+from uav_placement_ros.fleet.drone import Sighting
+from uav_placement_ros.fleet.roster import Duties
+from uav_placement_ros.planning.deadline import Deadline
+from uav_placement_ros.planning.dispatch import Dispatcher
+from uav_placement_ros.planning.inputs import checked_users
+from uav_placement_ros.planning.settings import TrackerSettings
+
+BUDGET = 0.6  # s, the node's at its default period
+_SETTLING = 10  # ticks that are not counted
+
+
+class Stillness(NamedTuple):
+    """All after the first few ticks."""
+
+    slowest: float  # tick, over the budget
+    travel: float  # m, of all targets
+    channel_changes: int
+    served: float
+
+
+def hover(
+    xy: Array, drones: int, settings: TrackerSettings, ticks: int = 40, budget: float = BUDGET
+) -> Stillness:
+    """Everybody asks for 1 Mbit/s, and reports with 3 m of noise."""
+    random, dispatcher, rows = np.random.default_rng(0), Dispatcher(), []
+    seen = {f"uav{number}": Sighting() for number in range(drones)}
+    duties, ids = Duties(list(seen), {}, {}, {}), np.arange(len(xy))
+    for time in range(_SETTLING + ticks):
+        noisy, start, deadline = random.normal(xy, 3), perf_counter(), Deadline(budget)
+        users = checked_users(noisy, 1e6, settings)
+        tick = dispatcher.tick(ids, users, duties, seen.copy, time, settings, deadline)
+        took, at = perf_counter() - start, [each.position for each in tick.targets.values()]
+        served = sum(len(each.served) for each in tick.coverage.values())
+        rows.append((took, at, list(tick.channels.values()), served))
+        seen.update(zip(seen, map(Sighting, at), strict=True))
+    times, targets, channels, counts = map(np.array, zip(*rows[_SETTLING:], strict=True))
+    return Stillness(
+        times.max() / budget,
+        np.linalg.norm(np.diff(targets, axis=0), axis=2).sum(),
+        np.count_nonzero(np.diff(channels, axis=0)),
+        counts.mean(),
+    )
