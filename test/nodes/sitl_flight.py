@@ -117,7 +117,7 @@ def flight(world, name, *arguments, **parameters):
     # The bridge's own section, first, must not lead auto_start to another vehicle.
     astray = {"ros__parameters": {"frame_id": "map"}}
     own = {"ros__parameters": RACE | parameters | {"mavlink_url": "udpin:127.0.0.1:9"}}
-    file.write_text(json.dumps({"/flight_bridge": astray, "/**": own}))
+    file.write_text(json.dumps({"/**/flight_bridge": astray, "/**": own}))
     origin = zip(("latitude", "longitude", "altitude"), ORIGIN, strict=True)
     arguments += (f"params_file:={file}", *(f"origin_{axis}:={value}" for axis, value in origin))
     with ground_station(world, 14550) as station:
