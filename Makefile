@@ -14,7 +14,7 @@ setup: ## Install ROS 2 and build the package, under .venv/
 	@tools/setup.sh .venv $(PYTHON) kilted
 
 demo: setup ## Fly a simulated drone over a mock crowd
-	@$(ENTER) uav-placement demo --animation out/demo.gif
+	@$(ENTER) uav-placement demo --town --uavs 3 --fail-time 50 --duration 80 --animation out/demo.gif
 
 test: lint ## Run ruff, mypy and all tests
 	$(ENTER) pytest

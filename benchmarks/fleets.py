@@ -39,7 +39,9 @@ def mixed_integer(xy: Array, drones: int, settings: Settings, step: float) -> in
 
     axes = [np.arange(axis.min(), axis.max() + step, step) for axis in xy.T]
     grid = np.reshape(np.meshgrid(*axes), (2, -1)).T
-    spot, user = np.nonzero(np.linalg.norm(grid[:, None] - xy, axis=2) <= settings.channel.max_radius)
+    spot, user = np.nonzero(
+        np.linalg.norm(grid[:, None] - xy, axis=2) <= settings.channel.max_radius
+    )
     links, spots = np.arange(len(spot)), len(grid)
     of_spot = sparse.csr_matrix((links * 0 + 1, (spot, links)), (spots, len(links)))
     of_user = sparse.csr_matrix((links * 0 + 1, (user, links)), (len(xy), len(links)))
@@ -54,7 +56,9 @@ def mixed_integer(xy: Array, drones: int, settings: Settings, step: float) -> in
     limits = np.concatenate([[drones], np.ones(len(xy)), np.zeros(spots + len(links))])
     is_spot = np.arange(spots + len(links)) < spots
     rule = LinearConstraint(rules, -np.inf, limits)
-    return round(-milp(is_spot - 1.0, constraints=rule, integrality=is_spot, bounds=Bounds(0, 1)).fun)
+    return round(
+        -milp(is_spot - 1.0, constraints=rule, integrality=is_spot, bounds=Bounds(0, 1)).fun
+    )
 
 
 def _table(*headings: str) -> None:
@@ -62,7 +66,9 @@ def _table(*headings: str) -> None:
 
 
 def _row(*cells: object) -> None:
-    shown = (f"{c:,}" if isinstance(c, int) else f"{c:.2f}" if isinstance(c, float) else c for c in cells)
+    shown = (
+        f"{c:,}" if isinstance(c, int) else f"{c:.2f}" if isinstance(c, float) else c for c in cells
+    )
     print(f"| {' | '.join(map(str, shown))} |", flush=True)
 
 
@@ -75,7 +81,10 @@ def main() -> None:
     """Takes about five minutes."""
     _table("Users", "Drones", "Channels", "k-means", "In 1 s", "In 10 s", "Bound", "Seats")
     for users, drones, channels in (1000, 5, 5), (2000, 10, 10), (1000, 5, 1), (2000, 10, 3):
-        xy, budgets = crowd(users), [Settings(channels=channels, time_budget=t, **COMMON) for t in (1, 10)]
+        xy, budgets = (
+            crowd(users),
+            [Settings(channels=channels, time_budget=t, **COMMON) for t in (1, 10)],
+        )
         quick, full = (place_fleet(xy, RATE, drones, each) for each in budgets)
         counts = k_means(xy, drones, budgets[0]), len(quick.served), len(full.served)
         _row(users, drones, channels, *counts, full.bound, 200 * drones)
@@ -92,7 +101,15 @@ def main() -> None:
         xy, settings = crowd(users, 6000), Settings(channels=channels, **COMMON)
         solve = partial(place_fleet, xy, RATE, 50, settings)
         fleet, took = _timed(solve)
-        _row(users, 50, channels, k_means(xy, 50, settings, 1), len(fleet.served), took / settings.time_budget, round(peak_memory(solve) / 1e6))
+        _row(
+            users,
+            50,
+            channels,
+            k_means(xy, 50, settings, 1),
+            len(fleet.served),
+            took / settings.time_budget,
+            round(peak_memory(solve) / 1e6),
+        )
 
     _table("Channels", "Slowest tick ÷ period", "Travel, m", "Changes of channel", "Served")
     for channels in 10, 3:

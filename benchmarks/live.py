@@ -45,6 +45,6 @@ def hover(
     return Stillness(
         times.max() / budget,
         np.linalg.norm(np.diff(targets, axis=0), axis=2).sum(),
-        np.count_nonzero(np.diff(channels, axis=0)),
+        int(np.count_nonzero(np.diff(channels, axis=0))),
         counts.mean(),
     )

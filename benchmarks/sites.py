@@ -30,8 +30,8 @@ def row(site: dict[str, Any], users: int) -> None:
     plain = live.hover(xy, 1, TrackerSettings(environment="urban"))
     print(
         f"| {len(settings.world.buildings):,} | {len(xy):,} | {loading / live.BUDGET:.1f} "
-        f"| {loading / parsing:.0f} | {among.slowest:.2f} | {among.travel:.0f} | {plain.travel:.0f} "
-        f"| {peak_memory(afresh) / 1e6:.0f} |",
+        f"| {loading / parsing:.0f} | {among.slowest:.2f} | {among.travel:.0f} "
+        f"| {plain.travel:.0f} | {peak_memory(afresh) / 1e6:.0f} |",
         flush=True,
     )
 

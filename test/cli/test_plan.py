@@ -9,8 +9,6 @@ import pytest
 from PIL import Image
 from pyproj import Geod
 
-from uav_placement_ros.cli.main import main
-
 ROOT = Path(__file__).parents[2]
 EXAMPLE = ROOT / "examples" / "festival.csv"
 DATE_LINE = "id,lat,lon\n=1+1,-16.8,179.9995\n$\\x$ \x1b[2J,-16.8,-179.9995\n"

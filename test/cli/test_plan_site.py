@@ -15,14 +15,18 @@ from ..world.maps import block, geotiff
 from .test_plan import EXAMPLE, ROOT
 
 HERE = ["--origin-latitude", ORIGIN[0], "--origin-longitude", ORIGIN[1]]
-KNOTS = "x,y\n" + "".join(f"{x + n},0\n" for x, size in [(0, 5), (900, 3), (1800, 2)] for n in range(size))
+KNOTS = "x,y\n" + "".join(
+    f"{x + n},0\n" for x, size in [(0, 5), (3000, 3), (6000, 2)] for n in range(size)
+)
 FAR = "x,y\n300,0\n304,0\n"
 
 
 def mission(name):
     """Its waypoints in metres, and its fence."""
     document = json.loads(Path(name).read_text())
-    latitude, longitude, z = np.array([item["params"][4:] for item in document["mission"]["items"]]).T
+    latitude, longitude, z = np.array(
+        [item["params"][4:] for item in document["mission"]["items"]]
+    ).T
     return np.column_stack([Site(ORIGIN).xy(latitude, longitude), z]), document["geoFence"]
 
 
@@ -35,8 +39,14 @@ def test_a_fleet_as_json_geojson_missions_and_a_map(plan):
     assert sorted(each["channel"] for each in answer["uavs"]) == [0, 1]
     parts = [each["properties"] for each in json.loads(Path("a.geojson").read_text())["features"]]
     for number, drone in enumerate(answer["uavs"], 1):
-        assert [p["role"] for p in parts if p["uav"] == number] == ["uav", "coverage", *["user"] * drone["served"]]
-        assert mission(f"a-{number}.plan")[0][-1] == pytest.approx([drone["x"], drone["y"], 30], abs=0.01)
+        assert [p["role"] for p in parts if p["uav"] == number] == [
+            "uav",
+            "coverage",
+            *["user"] * drone["served"],
+        ]
+        assert mission(f"a-{number}.plan")[0][-1] == pytest.approx(
+            [drone["x"], drone["y"], 30], abs=0.01
+        )
     assert Image.open("a.png").width > 500
 
 
@@ -60,7 +70,12 @@ def test_hints_name_the_setting(plan):
 
 def test_maps_need_no_origin_with_a_crowd_in_degrees(plan):
     town = ROOT / "examples"
-    maps = ["--buildings-file", town / "town-buildings.geojson", "--no-fly-file", town / "town-no-fly.geojson"]
+    maps = [
+        "--buildings-file",
+        town / "town-buildings.geojson",
+        "--no-fly-file",
+        town / "town-no-fly.geojson",
+    ]
     outputs = ["--time-budget", 0.5, "--geojson", "a.json", "--plot", "a.png", "--json"]
     assert plan(town / "town-crowd.csv", *maps, *outputs)["served"] > 150
     coverage = shape(json.loads(Path("a.json").read_text())["features"][1]["geometry"])
@@ -72,7 +87,9 @@ def test_a_mission_goes_round_a_zone_and_carries_it_as_its_fence(plan):
     ring["geometry"]["coordinates"] += block(140, -9, 160, 9)["geometry"]["coordinates"]
     zones = write(Path("z.json"), [ring, block(20, -900, 40, 900, ceiling=5, name="Road")])
     town = write(Path("b.json"), [block(230, -900, 250, 900)])
-    answer = plan(FAR, "--no-fly-file", zones, "--buildings-file", town, "--qgc", "a.plan", "--json", *HERE)
+    answer = plan(
+        FAR, "--no-fly-file", zones, "--buildings-file", town, "--qgc", "a.plan", "--json", *HERE
+    )
     assert "1 of 1 buildings give no height" in answer["notes"][0]
     assert any("'Road' is not in the fence" in note for note in answer["notes"])
     waypoints, fence = mission("a.plan")
@@ -80,7 +97,9 @@ def test_a_mission_goes_round_a_zone_and_carries_it_as_its_fence(plan):
     assert sum(each.area for each in parts) == pytest.approx(100 * 160 - 20 * 18, abs=1)
     assert min(LineString([(0, 0), *waypoints[:, :2]]).distance(each) for each in parts) >= 10
     assert Point(waypoints[-1, :2]).distance(Point(answer["x"], answer["y"])) < 0.01
-    assert "--take-off" in plan(FAR, "--no-fly-file", zones, "--qgc", "a.plan", "--take-off", "120,0", *HERE, code=1)
+    assert "--take-off" in plan(
+        FAR, "--no-fly-file", zones, "--qgc", "a.plan", "--take-off", "120,0", *HERE, code=1
+    )
 
 
 def test_a_missions_altitudes_count_from_its_take_off(plan):

@@ -20,7 +20,9 @@ KNOTS = np.vstack([np.random.default_rng(0).normal((x, 0), 9, (40, 2)) for x in 
 def tick(dispatcher, xy, positions, now=0, settings=SHARED, active=None):
     seen = {name: Sighting(np.array(at, float)) for name, at in positions.items()}
     users, duties = checked_users(xy, 1e6, settings), Duties(active or list(seen), {}, {}, {})
-    return dispatcher.tick(np.arange(len(xy)), users, duties, seen.copy, now, settings, Deadline(600))
+    return dispatcher.tick(
+        np.arange(len(xy)), users, duties, seen.copy, now, settings, Deadline(600)
+    )
 
 
 def test_drones_take_the_places_nearest_to_them():

@@ -71,7 +71,7 @@ def test_relief_leaves_in_time_for_its_trip_and_gets_the_place():
     duties = field.after(1, a=(UP, Duty.AWAY, 0), b=UP)
     assert (duties.active, duties.relieved) == (["b"], {"a": "b"})
     field.roster.drones["a"].hear_charge(0.22, field.now)
-    duties = field.after(1, a=(DOWN, Duty.READY), b=(UP, Duty.SERVING, 10))
+    duties = field.after(2, a=(DOWN, Duty.READY), b=(UP, Duty.SERVING, 10))
     assert (duties.called, duties.states["a"]) == ({}, "needs a battery")
 
 

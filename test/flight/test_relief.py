@@ -24,9 +24,13 @@ PERIOD = 4  # s between ticks
 def user_seconds(drones, spares, endurance, seconds):
     """Groups of 200 stand 200 m from the field, too far apart for one drone to reach two."""
     places = 200 * np.exp(2j * np.pi * np.arange(drones) / drones)
-    xy = np.random.default_rng(0).normal(np.column_stack([places.real, places.imag]), 15, (200, drones, 2))
+    xy = np.random.default_rng(0).normal(
+        np.column_stack([places.real, places.imag]), 15, (200, drones, 2)
+    )
     names = [f"uav{number}" for number in range(drones + spares)]
-    settings = PlacementSettings(vehicles=names, spares=spares, environment="urban", max_altitude=30)
+    settings = PlacementSettings(
+        vehicles=names, spares=spares, environment="urban", max_altitude=30
+    )
     pads = [(35 * number - 50, 0) for number in range(len(names))]
     script = SimulationSettings(endurance=endurance, swap_time=60)
     squadron = Squadron(pads, script=script, battery_action="return", auto_restart=True)

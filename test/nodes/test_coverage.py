@@ -20,7 +20,7 @@ from uav_placement_ros.nodes.topics import LATCHED
 from ..planning.judge import assert_true
 
 CROWD = np.random.default_rng(0).normal(0, 25, (600, 2))
-KNOTS = np.vstack([CROWD[:n] / 5 + (x, 0) for n, x in [(50, -900), (40, 0), (30, 900)]])
+KNOTS = np.vstack([CROWD[:n] / 5 + (x, 0) for n, x in [(50, -3000), (40, 0), (30, 3000)]])
 
 
 class Drone:
@@ -113,12 +113,16 @@ def test_a_fleet_closes_a_gap_by_priority_and_takes_a_drone_back(world):
         drone.at = (0, 0, 30)
     world.chores.append(follow)
     world.expect(served=120, planned_served=120)
-    assert sorted(inbox[-1].data for inbox in world.until(lambda: all(channels) and channels)) == [0, 1, 2]
+    assert sorted(inbox[-1].data for inbox in world.until(lambda: all(channels) and channels)) == [
+        0,
+        1,
+        2,
+    ]
 
     west, middle, east = sorted(drones, key=lambda name: drones[name].at[0])
     drones[east].at = None
     world.expect(**{"served": 80, f"{east}.duty": "silent", f"{west}.served": 50})
-    assert drones[middle].heads_for(900)
+    assert drones[middle].heads_for(3000)
     drones[east].at = (0, 0, 30)
     world.expect(served=120)
 

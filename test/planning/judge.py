@@ -20,7 +20,9 @@ def assert_true(drones, channels, xy, rates, settings):
     rates = np.broadcast_to(rates, len(xy))
     everybody = np.concatenate([each.served for each in drones])
     assert len(set(everybody)) == len(everybody)
-    heard = np.array([each.tx_power_w * 10 ** (-loss_db(each, xy, settings) / 10) for each in drones])
+    heard = np.array(
+        [each.tx_power_w * 10 ** (-loss_db(each, xy, settings) / 10) for each in drones]
+    )
     noise = 10 ** (settings.noise_dbm_per_hz / 10 - 3) * settings.bandwidth_hz
     for index, each in enumerate(drones):
         own, load = each.served, rates[each.served].sum()
@@ -33,7 +35,9 @@ def assert_true(drones, channels, xy, rates, settings):
         assert np.hypot(*(xy[own] - [each.x, each.y]).T).max() <= each.radius + 1e-6
         assert loss_db(each, xy[own], settings).max() <= each.edge_loss_db + 1e-6
         assert each.edge_loss_db <= settings.max_path_loss_db + 1e-6
-        rivals = [i for i, channel in enumerate(channels) if channel == channels[index] and i != index]
+        rivals = [
+            i for i, channel in enumerate(channels) if channel == channels[index] and i != index
+        ]
         # The drone deals its power out so that all have the same signal over noise.
         weakness = (noise + heard[rivals][:, own].sum(axis=0)) / heard[index, own]
         carried = settings.bandwidth_hz * np.log2(1 + 1 / np.average(weakness, weights=rates[own]))

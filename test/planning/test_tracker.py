@@ -1,4 +1,5 @@
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -85,7 +86,9 @@ def targets(crowds, at=(0, 0, 30), settings=SETTINGS):
     """The x of each tick's target, for a drone that stays where it is."""
     tracker, drone = Tracker(), {"": at and np.array(at, float)}
     return [
-        round(tracker.follow(checked_users(xy, 1e6, settings), drone, time, settings).positions[0, 0])
+        round(
+            tracker.follow(checked_users(xy, 1e6, settings), drone, time, settings).positions[0, 0]
+        )
         for time, xy in enumerate(crowds)
     ]
 
@@ -102,8 +105,11 @@ def test_a_small_gain_far_off_is_not_worth_the_trip_but_a_large_one_is():
 
 
 def test_a_gain_that_lasts_pays_for_its_trip_in_the_end():
-    xs = targets([knots((0, 100))] + [knots((0, 100), (2000, 180))] * 99, settings=replace(SETTINGS, max_speed=30))
-    assert 10 < xs.index(2000) < 99
+    xs = targets(
+        [knots((0, 100))] + [knots((0, 100), (2000, 180))] * 199,
+        settings=replace(SETTINGS, max_speed=30),
+    )
+    assert 100 < xs.index(2000) < 199
 
 
 def test_a_crowd_that_leaves_is_followed_though_some_stay_behind():
@@ -123,7 +129,10 @@ def test_with_all_margins_off_no_trip_counts():
 
 def test_it_does_not_chase_knots_across_an_even_crowd():
     def flown(heard):
-        path = [each.position for each in steadiness.fly(steadiness.even_crowd(2, 80), heard=heard)]
+        path = [
+            each.position
+            for each in steadiness.fly(islice(steadiness.even_crowd(2), 0, None, 6), heard=heard)
+        ]
         return np.linalg.norm(np.diff(path, axis=0), axis=1).sum()
 
     assert 3 * flown(True) < flown(False)

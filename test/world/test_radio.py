@@ -46,14 +46,20 @@ def test_a_wall_behind_the_user_lightens_the_shadow_only_if_it_is_lit(tmp_path):
     wall = block(80, -50, 90, 50, height=12)
     alone, lit, low = (
         loss(site(tmp_path, [wall, *behind]), (0, 0, 60), (95, 0))
-        for behind in ([], [block(115, -50, 130, 50, height=20)], [block(115, -50, 130, 50, height=3)])
+        for behind in (
+            [],
+            [block(115, -50, 130, 50, height=20)],
+            [block(115, -50, 130, 50, height=3)],
+        )
     )
     assert lit + 10 < alone == low
 
 
 def test_a_phone_that_appears_indoors_stands_at_the_nearest_wall(tmp_path):
     settings = site(tmp_path, [block(50, -50, 90, 50, height=20)])
-    assert loss(settings, (0, 0, 40), (52, 0)) == pytest.approx(loss(settings, (0, 0, 40), (49, 0)), abs=0.1)
+    assert loss(settings, (0, 0, 40), (52, 0)) == pytest.approx(
+        loss(settings, (0, 0, 40), (49, 0)), abs=0.1
+    )
 
 
 def test_the_footprint_leaves_out_the_building_and_its_shadow(tmp_path):
@@ -98,7 +104,8 @@ def test_altitudes_count_from_the_ground_and_a_ridge_casts_a_shadow(tmp_path):
 
     settings = Settings(terrain_file=geotiff(tmp_path / "a.tif", ridge), **PLACE)
     on_top = place(KNOT + np.array([200, 0]), 1e6, settings)
-    assert (len(on_top.served), on_top.altitude) == (30, pytest.approx(110, abs=3))
+    assert len(on_top.served) == 30
+    assert on_top.altitude == pytest.approx(ridge(on_top.x, 0) - 400 + 30, abs=2)
     assert list(evaluate((0, 0, 30), [(-400, 0), (400, 0)], 1e6, settings).served) == [0]
     assert not len(evaluate((200, 0, 80.5), [(200, 9)], 1e6, settings).served)
     off_the_map = place(KNOT + np.array([700, 0]), 1e6, settings)

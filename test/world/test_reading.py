@@ -40,7 +40,9 @@ def refusal(**settings):
 def test_heights(tmp_path, properties, height):
     world = site(tmp_path, [block(0, 0, 9, 9, **properties)]).world
     assert world.buildings[0].top == pytest.approx(height)
-    assert ["1 of 1 buildings give no height" in note for note in world.notes] == [True] * (height == 12)
+    assert ["1 of 1 buildings give no height" in note for note in world.notes] == [True] * (
+        height == 12
+    )
 
 
 def test_holes_multipolygons_crossed_rings_and_things_without_area(tmp_path):
@@ -48,7 +50,9 @@ def test_holes_multipolygons_crossed_rings_and_things_without_area(tmp_path):
         return [each["geometry"]["coordinates"][0] for each in features]
 
     parts = [rings(block(0, 0, 30, 30), block(10, 10, 20, 20)), rings(block(25, 0, 40, 10))]
-    court = block(0, 0, 1, 1, height=9) | {"geometry": {"type": "MultiPolygon", "coordinates": parts}}
+    court = block(0, 0, 1, 1, height=9) | {
+        "geometry": {"type": "MultiPolygon", "coordinates": parts}
+    }
     bow_tie = feature([(50, 0), (60, 10), (60, 0), (50, 10)], height=9)
     world = site(tmp_path, [court, bow_tie, court | {"geometry": None}]).world
     assert [each.shape.area for each in world.buildings] == pytest.approx([900, 50], abs=0.01)
@@ -63,7 +67,9 @@ def test_a_crs_member_is_obeyed_and_a_link_is_not_followed(tmp_path):
     document["geometry"]["coordinates"] = [np.transpose(utm).tolist()]
     path.write_text(json.dumps(document))
     assert "not degrees" in refusal(buildings_file=path)
-    path.write_text(json.dumps(document | {"crs": {"type": "link", "properties": {"href": "a.prj"}}}))
+    path.write_text(
+        json.dumps(document | {"crs": {"type": "link", "properties": {"href": "a.prj"}}})
+    )
     assert "links are not followed" in refusal(buildings_file=path)
     name = {"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::32632"}}
     path.write_text(json.dumps(document | {"crs": name}), "utf-8-sig")
@@ -97,11 +103,20 @@ def test_the_limit_on_buildings(tmp_path, monkeypatch):
 
 
 def test_a_zones_floor_and_ceiling(tmp_path):
-    limits = [{}, {"floor": "SFC", "ceiling": "400 ft"}, {"floor": "550 m AMSL", "ceiling": "FL020"}]
-    world = site(tmp_path, zones=[block(0, 0, 9, 9, **each) for each in limits], origin_altitude=500).world
+    limits = [
+        {},
+        {"floor": "SFC", "ceiling": "400 ft"},
+        {"floor": "550 m AMSL", "ceiling": "FL020"},
+    ]
+    world = site(
+        tmp_path, zones=[block(0, 0, 9, 9, **each) for each in limits], origin_altitude=500
+    ).world
     heights = [(each.floor, each.top) for each in world.obstacles]
     assert np.allclose(heights, [(-np.inf, np.inf), (-np.inf, 121.92), (50, 109.6)])
-    for bad, cause in ({"ceiling": "high"}, "not a height"), ({"floor": 9, "ceiling": 5}, "above its"):
+    for bad, cause in (
+        ({"ceiling": "high"}, "not a height"),
+        ({"floor": 9, "ceiling": 5}, "above its"),
+    ):
         with pytest.raises(ValueError, match=cause):
             site(tmp_path, zones=[block(0, 0, 9, 9, **bad)])
 
@@ -122,12 +137,16 @@ def test_a_qgroundcontrol_fence(tmp_path):
     assert "not as QGroundControl writes it" in refusal(no_fly_file=path)
 
 
-@pytest.mark.parametrize(("crs", "nodata"), [("EPSG:32632", -9999), ("EPSG:4326", None), ("EPSG:3857", -9999)])
+@pytest.mark.parametrize(
+    ("crs", "nodata"), [("EPSG:32632", -9999), ("EPSG:4326", None), ("EPSG:3857", -9999)]
+)
 def test_terrain_in_any_system_with_a_hole(tmp_path, crs, nodata):
     def slope(x, y):
         return np.where(np.hypot(x, y - 300) < 50, np.nan, 500 + 0.1 * x)
 
-    world = Settings(terrain_file=geotiff(tmp_path / "a.tif", slope, crs, nodata=nodata), **PLACE).world
+    world = Settings(
+        terrain_file=geotiff(tmp_path / "a.tif", slope, crs, nodata=nodata), **PLACE
+    ).world
     assert world.level == pytest.approx(500, abs=0.1)
     assert world.ground([-300, 400], [0, -100]) == pytest.approx([-30, 40], abs=0.1)
     assert 50 <= world.lowest(400, 0) < 53

@@ -95,7 +95,7 @@ class Assignment:
 
     def save_power(self) -> None:
         """Even out neighbours' loads, and trade served users for cheaper equals."""
-        for _ in range(3):
+        for _ in range(3 if self.load.any() else 0):
             before = self.owner.copy()
             links = self._links(self.tolerable())
             for one, other in np.argwhere(np.triu(links | links.T, 1)):

@@ -1,16 +1,18 @@
 """How to start PX4 and ArduCopter SITL from a checkout, and what they need around them."""
 
+from __future__ import annotations
+
 import math
 import os
 import shutil
 import subprocess
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-import numpy as np
-
-from ..geodesy import Geodetic, Site
 from .settings import SimulationSettings
+
+if TYPE_CHECKING:  # the command's help reads HOME, and must not wait for NumPy
+    from ..geodesy import Geodetic
 
 MODELS = {"gz": "gz_x500", "sih": "sihsim_quadx"}
 HOME = (47.397742, 8.545594, 488.0)  # PX4's usual field, in Zurich
@@ -41,6 +43,10 @@ class Process(NamedTuple):
 
 def pads(home: tuple[float, ...], count: int, min_separation: float) -> list[Geodetic]:
     """Take-off places in a square east and north of the first, which is `home`."""
+    import numpy as np
+
+    from ..geodesy import Geodetic, Site
+
     site, spacing = Site(Geodetic(*home)), max(_PAD_SPACING * min_separation, 3.0)
     rows = (divmod(number, math.ceil(math.sqrt(count))) for number in range(1, count))
     others = [site.geodetic(spacing * np.array([east, north, 0])) for north, east in rows]
@@ -64,6 +70,8 @@ def px4_process(
     gazebo = _gazebo_environment(build) if simulator == "gz" else {}
     (folder / "startup").write_text(_PX4_STARTUP.format(endurance=endurance))
     if pad and gazebo:  # all share one world, whose origin is home
+        from ..geodesy import Geodetic, Site
+
         gazebo["PX4_GZ_MODEL_POSE"] = "{:.3f},{:.3f}".format(*Site(Geodetic(*home)).local(pad))
     elif pad:
         home = pad

@@ -36,7 +36,9 @@ class Layouts(NamedTuple):
 class Blur:
     """Drones keep one height, and all users ask for the mean rate."""
 
-    def __init__(self, table: Table, among: Array, height: float, radius: float, shared: bool) -> None:
+    def __init__(
+        self, table: Table, among: Array, height: float, radius: float, shared: bool
+    ) -> None:
         settings, band, points = table.settings, table.band, table.points[:, among]
         self._fence, self._middle, self._radius = settings.fence, points.mean(axis=1), radius
         points = (points.T - self._middle) / radius
@@ -66,13 +68,25 @@ class Blur:
         """Layouts that have not yet slid."""
         places, free = ((metres - self._middle) / self._radius).astype(_F), channels * _F(0)
         dearest = free + 3 / self._needed(0.65 * self._seats)
-        return Layouts(places, channels, free.astype(_F), free.astype(_F) + 1, dearest.astype(_F), free[:, 0], free)
+        return Layouts(
+            places,
+            channels,
+            free.astype(_F),
+            free.astype(_F) + 1,
+            dearest.astype(_F),
+            free[:, 0],
+            free,
+        )
 
-    def slide(self, layouts: Layouts, blur: float, steps: int, deadline: Deadline) -> Layouts | None:
+    def slide(
+        self, layouts: Layouts, blur: float, steps: int, deadline: Deadline
+    ) -> Layouts | None:
         """Move uphill while the blur clears; None if the time runs out."""
         at, channels, seat_price, power, dearest = layouts[:5]
         count, drones = channels.shape
-        rivals = ((channels[..., None] == channels[:, None]) & ~np.eye(drones, dtype=bool)).astype(_F)
+        rivals = ((channels[..., None] == channels[:, None]) & ~np.eye(drones, dtype=bool)).astype(
+            _F
+        )
         terms, drift = np.ones((count, drones, 4), _F), np.zeros_like(at)
         scale, care = np.zeros_like(dearest), np.full_like(dearest, 0.5)
         sharp, warmth = _SHARP_PRICED if self._priced else _SHARP
@@ -107,7 +121,10 @@ class Blur:
 
             sums = (pull.reshape(count * drones, -1) @ self._moments).reshape(count, drones, 3)
             slope = sums[..., :2] - at * sums[..., 2:]
-            drift, scale = 0.7 * drift + 0.3 * slope, np.maximum(0.9 * scale, (slope**2).sum(axis=2))
+            drift, scale = (
+                0.7 * drift + 0.3 * slope,
+                np.maximum(0.9 * scale, (slope**2).sum(axis=2)),
+            )
             stride = width * (1 if self._priced else 1.5)
             at = self._fenced(at + drift / np.sqrt(scale + 1e-9)[..., None] * stride)
 

@@ -67,7 +67,9 @@ class Climb:
         if self.deadline.passed():
             return state
         scale = 0.4 if wide else 0.4 * 0.15 ** self._random.random()
-        return max(state, self._step(state, drone, self._move(state, drone, keep), scale, 3), key=rank)
+        return max(
+            state, self._step(state, drone, self._move(state, drone, keep), scale, 3), key=rank
+        )
 
     def _wander(self, state: State) -> State:
         """A short move, which may not pay until a neighbour makes use of it."""

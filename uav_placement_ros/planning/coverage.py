@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..fleet.balance import balanced
-from ..fleet.powers import least_powers, sharing
+from ..fleet.powers import least_powers
 from .admission import NOBODY, Disc, Users, rule_for
 from .channel import linear
 from .placement import Outcome, describe, in_open
@@ -89,7 +89,9 @@ def _by_table(
         if seats:
             seated = seats.drone[table.chosen] == np.arange(drones)[:, None]
             favour = linear(-seats.margin_db * seated)
-        assignment = balanced(partial(table.assign, loss, channels, favour=favour), loss, channels, table.band)
+        assignment = balanced(
+            partial(table.assign, loss, channels, favour=favour), loss, channels, table.band
+        )
         if listed < most or not assignment.room()[:drones][flying].any():
             break
         most *= 4  # a drone with room may reach users who were left off the list
@@ -115,5 +117,3 @@ def _by_table(
     merit /= settings.capacity_bps if table.demand.traffic else 1
     by_ground = np.sort(table.chosen[owner >= drones])
     return Outcome(placements, channels, by_ground, tuple(merit.tolist()))
-
-

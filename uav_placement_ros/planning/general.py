@@ -93,7 +93,12 @@ def general(
 
 
 def _round(
-    climb: Climb, best: State, effort: int, bound: float, random: np.random.Generator, time: Deadline
+    climb: Climb,
+    best: State,
+    effort: int,
+    bound: float,
+    random: np.random.Generator,
+    time: Deadline,
 ) -> tuple[State, int]:
     """The best state after one more round, and what the round counts towards `_SETTLED`."""
     steps, owner, offers = effort * len(best.positions), best.assignment.owner, []

@@ -11,12 +11,13 @@ from .deadline import Deadline
 from .density_aware import density_aware
 from .exact import exact, max_coverage
 from .general import FULL_EFFORT, Layout, general
-from .goals import Score, Smallest
+from .goals import Fullest, Score, Smallest
 from .outliers import without_outliers
 from .placement import Outcome, in_open
 from .search import search
 from .settings import Settings
 from .space import ground_below, nearest_allowed, settle
+from .starts import worth
 
 _SOLVERS = {"exact": exact, "density_aware": density_aware, "max_coverage": max_coverage}
 _CLOSING = 25  # passes over the served users, after a search
@@ -50,6 +51,8 @@ def solve(
             )
         warm = (*warm, (outcome.positions, outcome.channels))
         bound = min(bound, outcome.headcount if outcome.placements[0].optimal else np.inf)
+    elif drones == 1 and users.ranked and not warm and len(users) <= 2 * MANY:
+        warm = _over_the_most_deserving(users, settings, deadline.part(0.2))
     time = deadline.part(0.8 if settings.outlier_fraction else 1)
     outcome = general(
         users, settings, drones, time, warm=warm, bound=bound, effort=effort, turn=turn
@@ -114,6 +117,19 @@ def _disc(users: Users, settings: Settings, deadline: Deadline) -> Outcome:
     if trim and (trimmed := within_power(outcome, users, settings)) is not outcome:
         return trimmed
     return outcome.proven(settings.solver != "density_aware" and not deadline.cut_short)
+
+
+def _over_the_most_deserving(
+    users: Users, settings: Settings, time: Deadline
+) -> tuple[Layout, ...]:
+    """The widest disc that holds the most by priority; local moves can miss a narrow one."""
+    weights, radius = np.round(worth(users.levels)), settings.channel.max_radius
+    goal = Fullest(Score.total(weights), radius * (1 - 1e-3), 0, weights.sum())
+    search(goal, users.points, settings.fence, time)
+    if goal.centre is None:
+        return ()
+    altitude = ground_below(goal.centre, settings) + settings.channel.best_altitude(radius)
+    return ((np.array([[*goal.centre, altitude]]), np.zeros(1, int)),)
 
 
 def _stands(outcome: Outcome, users: Users, settings: Settings) -> bool:

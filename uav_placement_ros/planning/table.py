@@ -78,7 +78,12 @@ class Table:
         return squared
 
     def assign(
-        self, loss: Array, channels: Array, powers: Array, favour: Array | None = None, kept: Array | None = None
+        self,
+        loss: Array,
+        channels: Array,
+        powers: Array,
+        favour: Array | None = None,
+        kept: Array | None = None,
     ) -> Assignment:
         """Drones are the first stations, and ground stations follow. `favour` scales choices."""
         price = prices(loss, channels, powers, self.band)

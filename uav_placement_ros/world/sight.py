@@ -83,7 +83,9 @@ class Walls:
             image = 2 * share - 1
             near = (share - 1) * np.hypot(*(users[:2, user] - station[:2, None])) <= _MIRROR_REACH
             tall = roof > station[2] - drop[user] * share / image
-            mirrored[user[near & tall & (share == behind[user]) & (image >= shadow_end[user])]] = True
+            mirrored[user[near & tall & (share == behind[user]) & (image >= shadow_end[user])]] = (
+                True
+            )
         return depth, mirrored
 
     def _crossings(self, station: Array, users: Array, facing: bool) -> tuple[Array, Array, Array]:
