@@ -20,7 +20,9 @@ def _nodes(context: LaunchContext) -> list[Any]:
         if not given["namespace"].strip("/"):
             raise ValueError(f"set namespace to this drone's name, such as {peers[0]}")
         overrides["peers"] = peers
-    return [launching.node(context, "flight_bridge", **overrides), *launching.rviz(context)]
+    bridge = launching.node(context, "flight_bridge", **overrides)
+    in_fleet = bool(peers or launching.from_file(context, "peers"))
+    return [bridge, *launching.viewers(context, of_fleet=in_fleet)]
 
 
 def generate_launch_description() -> LaunchDescription:

@@ -11,7 +11,7 @@ from uav_placement_ros.nodes.launching import (
     listed_vehicles,
     names,
     node,
-    rviz,
+    viewers,
     whole,
 )
 
@@ -20,12 +20,12 @@ def _nodes(context: LaunchContext) -> list[Any]:
     vehicles = names(context, "vehicles")
     fleet: dict[str, Any] = whole(context, "spares") | ({"vehicles": vehicles} if vehicles else {})
     if context.launch_configurations["bridge"] != "true":
-        return [node(context, "placement", **fleet), *rviz(context)]
+        return [node(context, "placement", **fleet), *viewers(context)]
     drones = vehicles or listed_vehicles(context)
     bridges = [node(context, "flight_bridge", vital=False, drone=d, peers=drones) for d in drones]
     # A bridge outlives the placement node: without targets it hovers.
     planner = node(context, "placement", vital=False, **fleet)
-    return [planner, *(bridges or [node(context, "flight_bridge")]), *rviz(context)]
+    return [planner, *(bridges or [node(context, "flight_bridge")]), *viewers(context)]
 
 
 def generate_launch_description() -> LaunchDescription:

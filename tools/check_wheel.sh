@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Build the wheel, and use it from a new environment outside the checkout: plain, then with [ros].
+# Build the wheel, and use it from a new environment outside the checkout: plain, then with extras.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 python=$("${1:-python3}" -c 'import sys; print(sys.executable)')
@@ -21,8 +21,9 @@ env/bin/python -c 'from uav_placement_ros import place; assert place([[0, 0], [6
 env/bin/uav-placement plan "$root/examples/festival.csv" --plot map.png --qgc spot.plan
 test -s map.png
 
-pip install "${wheel}[ros]"
+pip install "${wheel}[ros,view]"
 env/bin/uav-placement demo --duration 20 | tee demo.log
 grep -q 'm away' demo.log
+grep -q 'Watch it live' demo.log
 test -s demo.gif
 echo "The wheel works."

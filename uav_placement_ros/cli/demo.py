@@ -25,6 +25,7 @@ from ..signals import stop_requests
 from ..site import Origin
 from .output import write_files
 from .parameter_file import read_parameters
+from .viewing import demo_port
 
 _NAMESPACE = "/demo"  # so that no real bridge takes these targets
 _FAR = 300.0  # m; a file's crowd farther from the origin than this is brought to it
@@ -117,6 +118,7 @@ def _commands(
         "mock_ues": node("mock_ues", _crowd(arguments)),
         "placement": node("placement", {"vehicles": names} if names else {}),
         **bridges,
+        **({"view": node("view", {"port": page})} if (page := demo_port(arguments.port)) else {}),
     }
 
 

@@ -14,6 +14,7 @@ from ..flight.settings import SimulationSettings
 from ..flight.sitl import HOME
 from ..options import Option
 from ..planning.settings import MAX_UAVS, Settings
+from ..view.settings import Address
 
 _EXAMPLES = {
     "plan": """
@@ -87,6 +88,7 @@ def build_parser() -> argparse.ArgumentParser:
     add("--speed", type=float, default=1.0, help="seconds of crowd time in one second (1)")
     add("--loop", action="store_true", help="start the file again when it ends")
     add("--duration", type=float, default=60.0, metavar="SECONDS", help="time to run (60)")
+    add("--port", type=int, metavar="N", help="of the live page (8080, or else any free one)")
     add("--animation", default="demo.gif", metavar="FILE", help="GIF to write (demo.gif)")
 
     add = command("reproduce", "draw the paper's figures, and write their numbers").add_argument
@@ -131,6 +133,9 @@ def _plan_flags(plan: argparse.ArgumentParser) -> None:
     add("--geojson", metavar="FILE", help="write the spots, their coverage and the users")
     add("--qgc", metavar="FILE", help="write a QGroundControl .plan that flies there and loiters")
     add("--take-off", type=_numbers, metavar="X,Y", help="where its route starts, in metres (0,0)")
+    page = plan.add_argument_group("in the browser")
+    page.add_argument("--view", action="store_true", help="show the plan in 3D, until Ctrl-C")
+    _option_flags(page, Address.options())
     _option_flags(plan.add_argument_group("settings"), Settings.options())
     _option_flags(plan.add_argument_group("when the file needs explaining"), Hints.options())
 

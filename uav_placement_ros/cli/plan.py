@@ -22,7 +22,8 @@ from ..planning.place import place_fleet
 from ..planning.placement import Fleet, Outcome, Placement
 from ..planning.settings import MAP_FILES, SOLVERS
 from ..planning.sizing import reached, size_fleet
-from . import exports, missions, report
+from ..view.snapshot import of_plan
+from . import exports, missions, report, viewing
 from .output import write_files
 from .parameter_file import read_parameters
 from .survey import Survey, take_survey
@@ -38,6 +39,8 @@ def run(arguments: Namespace) -> None:
         raise ValueError("--coverage goes with --uavs auto")
     if arguments.compare and uavs:
         raise ValueError("--compare is for the solvers of one drone; leave out --uavs")
+    name = "standard input" if arguments.file == "-" else Path(arguments.file).name
+    page = viewing.open_page(arguments, name) if arguments.view else None
     fleets, sizes = _place(arguments, survey, settings, uavs)
     chosen = fleets[settings.solver]
     away = max(math.hypot(at.x, at.y) for at in chosen.placements)
@@ -47,7 +50,6 @@ def run(arguments: Namespace) -> None:
             "set --origin-latitude and --origin-longitude near the crowd"
         )
 
-    name = "standard input" if arguments.file == "-" else Path(arguments.file).name
     files, notes = {}, [*survey.notes, *(settings.world.notes if settings.world else ())]
     if arguments.geojson:
         files[arguments.geojson] = exports.geojson(survey, chosen, settings)
@@ -78,15 +80,19 @@ def run(arguments: Namespace) -> None:
             answer["compare"] = {key: _json(survey, *f.placements) for key, f in fleets.items()}
         print(*remarks, *hints, sep="\n", file=sys.stderr)
         print(json.dumps(answer | {"notes": notes}))
-        return
-    print(f"{name}: {len(survey.ids):,} users", *remarks, sep="\n  ", end="\n\n")
-    if sizes:
-        print(report.sizes(survey, chosen, sizes), end="\n\n")
-    print(report.summary(survey, chosen, settings))
-    if arguments.compare:
-        print("", report.comparison({key: f.placements[0] for key, f in fleets.items()}), sep="\n")
-    if hints:
-        print("", *hints, sep="\n")
+    else:
+        print(f"{name}: {len(survey.ids):,} users", *remarks, sep="\n  ", end="\n\n")
+        if sizes:
+            print(report.sizes(survey, chosen, sizes), end="\n\n")
+        print(report.summary(survey, chosen, settings))
+        if arguments.compare:
+            print(
+                "", report.comparison({key: f.placements[0] for key, f in fleets.items()}), sep="\n"
+            )
+        if hints:
+            print("", *hints, sep="\n")
+    if page:
+        viewing.serve(page, of_plan(survey.xy, chosen, notes + hints), settings)
 
 
 def _read(arguments: Namespace) -> tuple[Survey, PlacementSettings]:

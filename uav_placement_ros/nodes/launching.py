@@ -41,6 +41,7 @@ def common_arguments(parameter_file: str) -> list[Any]:
         argument("namespace", "", "Namespace of the nodes and their topics"),
         argument("use_sim_time", False, "Take the time from /clock"),
         argument("rviz", False, "Show the markers in RViz"),
+        argument("view", False, "Serve the live page, at the file's host and port"),
     ]
 
 
@@ -156,37 +157,49 @@ def scratch_folder() -> Path:
 
 
 def node(
-    context: LaunchContext, name: str, *, vital: bool = True, drone: str = "", **overrides: Any
+    context: LaunchContext,
+    name: str,
+    *,
+    vital: bool = True,
+    drone: str = "",
+    namespace: str | None = None,
+    **overrides: Any,
 ) -> Any:
     """One of the package's nodes, in its drone's namespace. If a vital one ends, all ends."""
     given = context.launch_configurations
     overrides["use_sim_time"] = given["use_sim_time"] == "true"
     winning = scratch_folder() / f"{name}.yaml"
     write_overrides(overrides, Path(given["params_file"]), winning)
+    if namespace is None:
+        namespace = posixpath.join(given["namespace"], drone) if drone else given["namespace"]
     return Node(
         package=PACKAGE,
         executable=name,
         name=name,
-        namespace=posixpath.join(given["namespace"], drone) if drone else given["namespace"],
+        namespace=namespace,
         parameters=[given["params_file"], winning],
         output="screen",
         on_exit=Shutdown(reason=f"{name} ended") if vital else None,
     )
 
 
-def rviz(context: LaunchContext) -> list[Any]:
-    """RViz, if it was asked for."""
-    given = context.launch_configurations
+def viewers(context: LaunchContext, *, of_fleet: bool = False) -> list[Any]:
+    """The live page and RViz, if they were asked for. `of_fleet`: from a drone's namespace."""
+    given, page = context.launch_configurations, []
+    if given["view"] == "true":
+        above = posixpath.dirname(given["namespace"].rstrip("/")) if of_fleet else None
+        page = [node(context, "view", vital=False, namespace=above)]
     if given["rviz"] != "true":
-        return []
+        return page
     return [
+        *page,
         Node(
             package="rviz2",
             executable="rviz2",
             namespace=given["namespace"],
             arguments=["-d", str(CONFIG / "placement.rviz")],
             parameters=[{"use_sim_time": given["use_sim_time"] == "true"}],
-        )
+        ),
     ]
 
 
@@ -210,7 +223,7 @@ def simulation(
             for drone, link in zip(drones, links, strict=True)
         ),
         node(context, "monitor"),
-        *rviz(context),
+        *viewers(context),
     ]
 
 

@@ -50,6 +50,7 @@ class View(Node):
         self._latest_time, self._answer = 0.0, ""
         self._intake = Intake(self, None, self._now, self._settings)
         self._bridges: dict[str, str] = {}  # the drone that each belongs to
+        self._follow("")
         self._subscribe(DiagnosticArray, topics.DIAGNOSTICS, self._hear_status, 50)
         if not PlacementMessage:  # a pip install
             self._subscribe(MarkerArray, topics.MARKERS, self._hear_markers, 1)
@@ -111,7 +112,7 @@ class View(Node):
             self.get_logger().warning(self._trouble)
         if not self._settings.same_site(old):
             self._intake.start_afresh(self._settings)
-        for name in {*(self._settings.vehicles or ("",))} - {*self._bridges.values()}:
+        for name in {*self._settings.vehicles} - {*self._bridges.values()}:
             self._follow(name)
 
     def _follow(self, name: str) -> None:
