@@ -38,7 +38,7 @@ def browse(address):
         assert errors == []
 
 
-def pixels(page, colour):
-    """How many of the scene's pixels have about this colour."""
-    picture = np.array(Image.open(io.BytesIO(page.screenshot(clip=SCENE))).convert("RGB"), int)
+def pixels(page, colour, box=SCENE):
+    """How many pixels have about this colour."""
+    picture = np.array(Image.open(io.BytesIO(page.screenshot(clip=box))).convert("RGB"), int)
     return np.count_nonzero(np.abs(picture - rgb(colour)).max(axis=2) < 6)

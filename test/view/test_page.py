@@ -51,6 +51,12 @@ def test_shapes_keep_their_holes_and_follow_the_ground():
     assert set(lines[..., 0].round(6).ravel()) == {-5.5, -0.5, 4.5, 9.5}
 
 
+def test_only_the_rest_of_a_route_is_drawn():
+    route = np.array([[0, 0, 0], [0, 0, 30], [50, 0, 30]])
+    assert meshes.ahead(route, np.array([20, 1, 30])).tolist() == [[[20, 0, 30], [50, 0, 30]]]
+    assert not meshes.ahead(route[:0], route[0]).size
+
+
 def test_the_coverage_that_is_drawn_has_the_buildings_shadows(page, tmp_path):
     ring = (1e-5 * np.array([[20, -90], [30, -90], [30, 90], [20, 90], [20, -90]])).tolist()
     wall = {"geometry": {"type": "Polygon", "coordinates": [ring]}, "properties": {"height": 25}}

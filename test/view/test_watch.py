@@ -59,9 +59,9 @@ def test_a_silent_planner_leaves_its_last_word_stale_and_a_gap_in_the_history(wa
     for second in range(2 * HISTORY):
         watch.mark(second, 1)
         if second == 9:
-            assert look(watch, 9).history[2] == pytest.approx([2] * 4 + [np.nan] * 6, nan_ok=True)
+            assert look(watch, 9).history[1] == pytest.approx([2] * 4 + [np.nan] * 6, nan_ok=True)
     now = look(watch, 2 * HISTORY)
-    assert (now.stale, now.served, now.history.shape) == (True, 2, (4, HISTORY))
+    assert (now.stale, now.served, now.history.shape) == (True, 2, (3, HISTORY))
     assert "no word from the placement node" in now.warnings[0]
     assert not look(watch, 20, period=10).stale
 

@@ -1,5 +1,6 @@
 """Node `view`: a live page in the browser. It publishes nothing and sets nothing."""
 
+import os
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -191,6 +192,7 @@ def _cover(message: Any) -> Cover:
 
 def main() -> None:
     """Run the node."""
+    os.nice(10)  # on a busy computer, planning and flying come first
     run("view", View, View.wind_down)
 
 

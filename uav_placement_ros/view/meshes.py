@@ -79,6 +79,17 @@ def segments(points: Array) -> Array:
     return np.stack([points[:-1], points[1:]], axis=1)
 
 
+def ahead(route: Array, at: Array) -> Array:
+    """The segments of a route from its point that is nearest to `at`."""
+    if not len(parts := segments(route)):
+        return parts
+    starts, ways = parts[:, 0], parts[:, 1] - parts[:, 0]
+    shares = (((at - starts) * ways).sum(axis=1) / (ways**2).sum(axis=1).clip(1e-9)).clip(0, 1)
+    nearest = starts + shares[:, None] * ways
+    first = np.linalg.norm(nearest - at, axis=1).argmin()
+    return segments(np.vstack([nearest[first], route[first + 1 :]]))
+
+
 def on_ground(paths: Iterable[Array], ground: Ground, step: float = np.inf) -> Array:
     """(N, 2) paths as segments on the ground, none longer than `step`."""
     parts = [np.empty((0, 2, 3))]

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import Array
 from ..palette import BLUE
 from ..planning.settings import Settings
 from . import panel
@@ -76,25 +77,37 @@ class Page:
         self._details.content = panel.details(snapshot, others)
         if snapshot.history is not None and (second := int(monotonic())) != self._second:
             self._second, self._heartbeat.content = second, panel.heartbeat(second)
-            self._chart.data, self._chart.visible = tuple(snapshot.history[[0, 3, 2]]), True
+            self._chart.data, self._chart.visible = _series(snapshot.history), True
 
     def close(self) -> None:
         """Stop serving."""
         self._server.stop()
 
 
+def _series(history: Array) -> tuple[Array, ...]:
+    """uPlot is given no NaN, so a time without news is a band."""
+    seconds, served, planned = history
+    known = np.nan_to_num([np.where(np.isnan(planned), served, planned), served], posinf=0)
+    return seconds, np.isnan(served) * known.max(initial=1), *known
+
+
 def _add_chart(gui: Any) -> Any:
     axis = {"stroke": "#656d76", "grid": {"stroke": "#eef0f2", "width": 1}, "ticks": {"size": 0}}
+    axis |= dict.fromkeys(("font", "labelFont"), "11px Arial, sans-serif")
     line = {"points": {"show": False}}
     return gui.add_uplot(
-        tuple(np.zeros((3, 1))),
+        tuple(np.zeros((4, 1))),
         (
             {"label": "s"},
+            {"label": "no news", "stroke": "#e2e4e8", "fill": "#e2e4e8", **line},
             {"label": "planned", "stroke": "#656d76", "dash": (4, 4), **line},
             {"label": "served", "stroke": BLUE, "fill": BLUE + "1a", "width": 2, **line},
         ),
         scales={"x": {"time": False}, "y": {"range": (0, None)}},
-        axes=(axis | {"size": 24, "label": "seconds from now", "labelSize": 16}, axis),
+        axes=(
+            axis | {"size": 24, "label": "seconds from now", "labelSize": 16},
+            axis | {"size": 46, "space": 22},
+        ),
         legend={"live": False},
         cursor={"show": False},
         height=150,

@@ -25,6 +25,7 @@ STYLE = f"""<style>
 .uav .lost {{ position: fixed; inset: 0; z-index: 9999; display: grid; place-content: center;
   font-size: 22px; background: #e9e9e9cc; backdrop-filter: grayscale(1); pointer-events: none;
   visibility: hidden; animation: lost 0s {LOST_AFTER}s forwards }}
+.uav .lost p {{ padding: 18px 28px; color: #fff; background: #000; border-radius: 6px }}
 @keyframes lost {{ to {{ visibility: visible }} }}
 </style>"""
 
@@ -41,7 +42,7 @@ def headline(snapshot: Snapshot) -> str:
 def heartbeat(second: int) -> str:
     """Shows itself unless the next one replaces it."""
     notice = "No contact with the view node. This picture is old."
-    return f'<div class="uav"><div class="lost" data-second="{second}">{notice}</div></div>'
+    return f'<div class="uav"><div class="lost" data-second="{second}"><p>{notice}</p></div></div>'
 
 
 def details(snapshot: Snapshot, others: dict[str, tuple[str, int]]) -> str:

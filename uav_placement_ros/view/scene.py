@@ -82,7 +82,7 @@ class Scene:
         middle, self._framed = (low + high) / 2, len(xy)
         ground = float(settings.world.ground(*middle)) if settings.world else 0.0
         height = max([settings.min_altitude, *(at[2] - ground for at in spots)])
-        return Frame(np.append(middle, ground), max(0.6 * (high - low).max(), 2 * height))
+        return Frame(np.append(middle, ground), max(0.65 * (high - low).max(), 2 * height))
 
     def _update_patches(self, snapshot: Snapshot, settings: Settings, land: Land) -> None:
         """The oldest first, for shadows take long. A still picture gets them all."""
@@ -129,8 +129,8 @@ def _draw_craft(layer: Layer, land: Land, craft: Craft, index: int, colour: str)
     if craft.target is not None:
         mark = np.concatenate([level(craft.target, 2.6 * _RING)[::2], _plumb(craft.target, land)])
         layer.lines(f"{index} target", mark, colour, 1.5)
-    if craft.route is not None:
-        layer.lines(f"{index} route", meshes.segments(craft.route), colour, 2)
+    if craft.route is not None and craft.position is not None:
+        layer.lines(f"{index} route", meshes.ahead(craft.route, craft.position), colour, 2)
     if (at := craft.position) is not None:
         rotors = np.concatenate([level(at, arm + 0.55 * _RING) for arm in _ARMS])
         layer.lines(f"{index} rotors", rotors, colour, 2.5)

@@ -13,7 +13,7 @@ from ..world.world import World
 from . import meshes
 from .layer import Frame, Layer
 
-INK, GROUND, GRID, BUILDING = "#30363d", "#fffefb", "#cfccc4", "#a9a296"
+INK, GROUND, GRID, BUILDING = "#30363d", "#fffefb", "#cfccc4", "#8d867a"
 CONTOUR = "#b89b6a"
 _MAX_BUILDINGS = 20_000  # the nearest are drawn
 
@@ -98,8 +98,9 @@ def _draw_world(layer: Layer, land: Land, world: World, low: float, high: float)
     near = [each for each in world.buildings if shown.intersects(each.shape)]
     near.sort(key=lambda each: shown.centroid.distance(each.shape))
     houses = (meshes.prism(each.shape & shown, low, each.top) for each in near[:_MAX_BUILDINGS])
-    layer.mesh("buildings", meshes.joined(houses), BUILDING, 0.55)  # people show through
+    layer.mesh("buildings", meshes.joined(houses), BUILDING, 0.4)  # people show through
 
+    in_sight = layer.frame.middle[2] + 0.3 * layer.frame.reach
     solids, outlines = [], [np.empty((0, 2, 3))]
     keep_out = world.obstacles[len(world.buildings) :]
     for index, (zone, space) in enumerate(zip(world.zones, keep_out, strict=True)):
@@ -110,7 +111,7 @@ def _draw_world(layer: Layer, land: Land, world: World, low: float, high: float)
             top = min(space.top, high)
             solids.append(meshes.prism(shape, max(space.floor, low), top))
             if len(solids) <= 20:
-                at = np.array([*shape.representative_point().coords[0], top])
+                at = np.array([*shape.representative_point().coords[0], min(top, in_sight)])
                 layer.label(f"zone {index}", f"no-fly {zone.name}", at)
     layer.mesh("zones", meshes.joined(solids), RED, 0.1)
     layer.lines("zone outlines", np.concatenate(outlines), RED, 2)

@@ -4,6 +4,7 @@ import contextlib
 import errno
 import io
 import ipaddress
+import logging
 import socket
 from typing import Any
 from urllib.parse import urlsplit
@@ -16,6 +17,7 @@ class Server(viser.ViserServer):
 
     def __init__(self, host: str, port: int) -> None:
         self._local = _is_loopback(try_address(host, port)[0])
+        logging.getLogger("websockets.server").disabled = True  # a traceback for each lost browser
         with contextlib.redirect_stdout(io.StringIO()):  # its banner
             super().__init__(host, port, verbose=False)
         self._websock_server.on_client_connect(self._admit)

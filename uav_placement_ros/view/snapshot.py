@@ -43,7 +43,7 @@ class Snapshot:
     warnings: list[str] = field(default_factory=list)
     stale: bool = False
     crowd_stale: bool = False
-    history: Array | None = None  # rows of seconds from now, users, served and planned; None: still
+    history: Array | None = None  # rows of seconds from now, served and planned; None: still
 
 
 def of_plan(xy: Array, fleet: Fleet, warnings: list[str]) -> Snapshot:

@@ -58,7 +58,8 @@ class Watch:
     def mark(self, now: float, period: float) -> None:
         """Add to the history; call it once a second."""
         status = self._fresh("planner", "", now, _patience(period)) or Status(False, "", {})
-        self._history.append((now, *map(status.number, ("users", "served", "planned_served"))))
+        if self._history or status.values:
+            self._history.append((now, status.number("served"), status.number("planned_served")))
 
     def snapshot(self, names: tuple[str, ...], crowd: Crowd, now: float, period: float) -> Snapshot:
         """While the planner is silent, its last word stands, marked as stale."""
@@ -92,7 +93,7 @@ class Watch:
             [planner.number(key) for key in ("users", "served", "planned_served")], posinf=0
         )
         marked = self._fresh("unserved", "", heard, patience)
-        history = np.reshape(self._history, (-1, 4)).T - [[now], [0], [0], [0]]
+        history = np.reshape(self._history, (-1, 3)).T - [[now], [0], [0]]
         return Snapshot(
             crafts=crafts,
             users=int(users),
