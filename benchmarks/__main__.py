@@ -1,6 +1,8 @@
-"""Print the tables of docs/benchmarks.md."""
+"""Print the tables of docs/benchmarks.md: all, or the parts that are named."""
 
 import platform
+import sys
+from functools import partial
 from time import perf_counter
 
 import numpy as np
@@ -8,7 +10,7 @@ import scipy
 
 from uav_placement_ros import Settings, place
 
-from . import reading, speed, steadiness
+from . import fleets, reading, sites, speed, steadiness
 
 SEEDS = range(3)
 CROWDS = {"Clustered": "campus", "Uniform": "uniform"}
@@ -57,9 +59,8 @@ def held(ticks: steadiness.Ticks, *, heard: bool) -> dict[str, float]:
     }
 
 
-def main() -> None:
-    """Takes about six minutes."""
-    print(f"Python {platform.python_version()}, NumPy {np.__version__}, SciPy {scipy.__version__}")
+def solver() -> None:
+    """The exact search's speed, memory and budget."""
     table(
         {
             f"{name}, {users:,}": [speed.ratios(scenario, users, seed) for seed in SEEDS]
@@ -69,12 +70,27 @@ def main() -> None:
     )
     table({name: [speed.growth(kind, seed) for seed in SEEDS] for name, kind in CROWDS.items()})
     hard_crowds()
-    reading.main()
-    for name, ticks in steadiness.CROWDS.items():
-        ways = {f"{name}, end points only": False, "Trip counted": True}
-        table({way: [held(ticks(seed), heard=on) for seed in SEEDS] for way, on in ways.items()})
-    ticks = max(map(steadiness.ticks_to_leave, SEEDS))
-    print(f"\nWhen the served crowd leaves, the target moves on tick {ticks}.")
+
+
+def tracker() -> None:
+    """Each crowd with the drone's pose heard, and without, when only end points are compared."""
+    for heard in (False, True):
+        print(f"\n{'The trip counted' if heard else 'End points only'}:")
+        crowds = steadiness.CROWDS.items()
+        table({name: [held(ticks(seed), heard=heard) for seed in SEEDS] for name, ticks in crowds})
+    last = max(map(steadiness.ticks_to_leave, SEEDS))
+    print(f"\nWhen the served crowd leaves, the target moves on tick {last}.")
+
+
+def main() -> None:
+    """All parts take about half an hour."""
+    parts = {"solver": solver, "reading": reading.main, "tracker": tracker}
+    parts |= {"sites": partial(sites.main, []), "fleets": fleets.main}
+    if unknown := set(sys.argv[1:]) - set(parts):
+        sys.exit(f"no part is called {unknown.pop()}; there are {', '.join(parts)}")
+    print(f"Python {platform.python_version()}, NumPy {np.__version__}, SciPy {scipy.__version__}")
+    for name in sys.argv[1:] or parts:
+        parts[name]()
 
 
 if __name__ == "__main__":
