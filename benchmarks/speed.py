@@ -77,6 +77,7 @@ def hard_crowds() -> dict[str, tuple[Array, Array | float]]:
         "100,000 on 500 spots": (campus[:500].repeat(200, axis=0), VOIP),
         "100,000 and one 100 km off": (np.vstack([campus, [1e5, 0]]), VOIP),
         "100,000 different rates": (campus, random.uniform(VOIP, VIDEO, len(campus))),
+        "500,000 served, of 1,000,000": (crowd("campus", 1_000_000, 0), 400.0),
     }
 
 

@@ -54,7 +54,7 @@ def general(
         positions = nearest_allowed(wanted, settings)
         layouts.append((positions, spread_channels(positions, settings.channel_count)))
 
-    with deadline.reserving(1.3):
+    with deadline.reserving(1.6):
         first = cover(*layouts[0], users, settings)
     served, climb, best, time = first.served, None, None, deadline.part(0.94)
     in_vain = 0
