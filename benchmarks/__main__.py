@@ -49,7 +49,7 @@ def held(ticks: steadiness.Ticks, *, heard: bool) -> dict[str, float]:
     """One run's column of the steadiness table."""
     result = steadiness.measure(ticks, heard=heard)
     return {
-        "Flown, m": result.flown,
+        "Flown, m": result.travel,
         "Travel of each tick's optimum, m": result.optimum_travel,
         "Users served, % of the optimum's": 100 * result.share_served,
         "Mean extra edge loss, dB": result.extra_loss_db,

@@ -25,7 +25,7 @@ SETTINGS = TrackerSettings()
 class Steadiness(NamedTuple):
     """Service is judged where the drone is, against a drone that is at each tick's optimum."""
 
-    flown: float
+    travel: float
     optimum_travel: float
     share_served: float
     extra_loss_db: float

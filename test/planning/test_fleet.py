@@ -177,3 +177,9 @@ def test_how_many_drones():
 def test_bad_input_names_its_cause(call, message):
     with pytest.raises(ValueError, match=message):
         call(knots(5))
+
+
+def test_a_priority_of_its_own_for_every_user():
+    priority = np.random.default_rng(0).permutation(300)
+    served = evaluate_fleet([[0, 0, 30]], knots(300), 1e6, Settings(**SMALL), priority).served
+    assert sorted(priority[served]) == [*range(260, 300)]

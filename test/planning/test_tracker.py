@@ -18,7 +18,7 @@ HERE, THERE = np.zeros((100, 2)), np.full((100, 2), 5000.0)
 
 def test_it_stays_put_between_two_equal_crowds():
     result = steadiness.measure(steadiness.two_crowds(0, ticks=60))
-    assert result.flown <= 15
+    assert result.travel <= 15
     assert result.optimum_travel > 4000
 
 
@@ -27,7 +27,7 @@ def test_it_follows_a_marathon_for_less_than_half_the_travel():
     assert result.share_served >= 0.98
     assert result.extra_loss_db <= 1
     assert result.kept_seats_lost < result.seats_lost / 2
-    assert result.flown < result.optimum_travel / 2
+    assert result.travel < result.optimum_travel / 2
 
 
 def test_it_moves_on_when_the_served_crowd_leaves():

@@ -13,6 +13,7 @@ from .powers import Band
 _ROUNDING = 1 + 1e-12  # so that seven users at a seventh of the capacity fit
 _TOLERABLE = 4.0  # times a station's mean price: the dearest user worth passing to it
 _FEW = 16  # stations, up to which a product of matrices is the quicker way
+_MAX_GROUPS = 40
 _BANDS = 12  # of rates, each √2 above the last
 
 
@@ -52,6 +53,7 @@ class Assignment:
         self.owner = np.full(price.shape[1], -1)
         self.load, self.spent = np.zeros((2, len(price)))
         self._mixed = not demand.traffic and bool(np.ptp(demand.rates) if price.size else 0)
+        self._rank: Array | None = None  # only where a group holds several
         self._least = float(demand.rates.min(initial=np.inf))
         best = self._appeal.min(axis=0)
         if kept is not None:
@@ -113,7 +115,12 @@ class Assignment:
             rank += (2 * np.log2(burden / self._least) + 0.5).clip(0, _BANDS - 1).astype(int)
         if rank.any():
             order = rank.argsort(kind="stable")
-            yield from np.split(reached[order], np.flatnonzero(np.diff(rank[order])) + 1)
+            starts = np.flatnonzero(np.diff(rank[order])) + 1
+            if len(starts) > _MAX_GROUPS:  # join neighbours, the more the lower they rank
+                self._rank = np.zeros(len(best), int)
+                self._rank[reached] = rank
+                starts = starts[np.unique(np.geomspace(1, len(starts), _MAX_GROUPS).astype(int)) - 1]
+            yield from np.split(reached[order], starts)
         else:
             yield reached
 
@@ -131,6 +138,8 @@ class Assignment:
         if self._mixed:
             burden = self._burden(users[order], key[order], self.power[station])
             order = order[burden.argsort(kind="stable")]
+        if self._rank is not None:
+            order = order[self._rank[users[order]].argsort(kind="stable")]
         users = users[order]
         rates = self.demand.rates[users]
         load = rates.cumsum()

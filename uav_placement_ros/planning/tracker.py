@@ -123,7 +123,7 @@ class Tracker:
         """Whether the discs only shift, a drone's crowd has left, or the move doubles the users."""
         assert self._unbeaten
         radii = np.array([each.radius for each in held.placements])
-        if (np.linalg.norm(new.positions - held.positions, axis=1) <= radii / 4).all():
+        if (np.linalg.norm(new.positions - held.positions, axis=1) <= radii / 2).all():
             return True
         fallen_db = gain_db(self._unbeaten, held) * len(held.placements)
         return fallen_db >= SAVING_DB or new.headcount >= 2 * held.headcount

@@ -47,7 +47,7 @@ def payback_time(
 ) -> float:
     """For how long the gain must hold to make up for the trip from (K, 3) positions.
 
-    The trip costs the service that is lost on the way, and `switch_margin_db` for its own sake.
+    The trip costs the service that is lost on the way, and twice `switch_margin_db` besides.
     """
 
     def seconds(to: Outcome) -> Array:
@@ -64,7 +64,7 @@ def payback_time(
     span = max(seconds(new).max(), seconds(held).max())
     times = (np.arange(_SAMPLES) + 0.5) / _SAMPLES * span
     gained = np.mean([gain_db(on_the_way(new, t), on_the_way(held, t)) for t in times]) * span
-    toll = settings.switch_margin_db * (seconds(new) - seconds(held)).mean()
+    toll = 2 * settings.switch_margin_db * (seconds(new) - seconds(held)).mean()
     return float((toll - gained) / max(gain_db(new, held), 0.1))
 
 
