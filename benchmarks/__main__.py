@@ -8,7 +8,7 @@ import scipy
 
 from uav_placement_ros import Settings, place
 
-from . import reading, speed, steadiness
+from . import reading, speed, steadiness, viewing
 
 SEEDS = range(3)
 CROWDS = {"Clustered": "campus", "Uniform": "uniform"}
@@ -70,6 +70,7 @@ def main() -> None:
     table({name: [speed.growth(kind, seed) for seed in SEEDS] for name, kind in CROWDS.items()})
     hard_crowds()
     reading.main()
+    viewing.main()
     for name, ticks in steadiness.CROWDS.items():
         ways = {f"{name}, end points only": False, "Trip counted": True}
         table({way: [held(ticks(seed), heard=on) for seed in SEEDS] for way, on in ways.items()})

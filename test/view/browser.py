@@ -41,4 +41,4 @@ def browse(address):
 def pixels(page, colour, box=SCENE):
     """How many pixels have about this colour."""
     picture = np.array(Image.open(io.BytesIO(page.screenshot(clip=box))).convert("RGB"), int)
-    return np.count_nonzero(np.abs(picture - rgb(colour)).max(axis=2) < 6)
+    return np.count_nonzero(np.abs(picture - rgb(colour)).max(axis=2) < 20)  # lines are toned

@@ -192,7 +192,7 @@ def _cover(message: Any) -> Cover:
 
 def main() -> None:
     """Run the node."""
-    os.nice(10)  # on a busy computer, planning and flying come first
+    os.nice(5)  # on a busy computer, planning and flying come first
     run("view", View, View.wind_down)
 
 
