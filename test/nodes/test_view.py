@@ -39,7 +39,7 @@ def test_the_demo_shows_its_fleet_and_the_page_says_when_it_is_gone(world):
         world.until(lambda: len(re.findall(row, panel(page))) == 2, timeout=150)
         assert re.match(r"\d+ of 390 users served \d+ planned", panel(page))
         world.until(lambda: min(pixels(page, colour) for colour in (BLUE, ORANGE)) > 20)
-        world.until(lambda: pixels(page, BLUE, page.locator(".u-over").bounding_box()) > 20)
+        world.until(lambda: pixels(page, BLUE, page.locator(".u-over").bounding_box()) > 10)
         assert not page.locator(".lost").is_visible()
 
         demo.send_signal(signal.SIGINT)

@@ -72,6 +72,11 @@ def test_a_silent_crowd_is_stale(watch):
     assert (now.crowd_stale, now.warnings) == (True, ["no user has reported for 7 s"])
 
 
+def test_advice_stays_in_one_piece(watch):
+    watch.hear("planner", "", Status(True, "serving 2; a; b", {"advice": "a; b"}), 0)
+    assert look(watch, 1).warnings == ["a; b"]
+
+
 def test_warnings_are_plain_text(watch):
     markup = "<img src=x>"
     watch.hear("planner", "", Status(False, f"serving 2 of 3 users; the id {markup}", FIGURES), 0)

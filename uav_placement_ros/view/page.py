@@ -11,6 +11,7 @@ from ..palette import BLUE
 from ..planning.settings import Settings
 from . import panel
 from .snapshot import Snapshot
+from .watch import HISTORY
 
 MISSING = "the live view needs viser: pip install viser mapbox-earcut, or the [view] extra"
 # Where the camera is and what it looks at, in a frame that runs from -1 to 1.
@@ -18,6 +19,7 @@ _CAMERAS = {
     "Overview": ((0.0, -2.2, 2.55), (0.0, -0.16, 0.0)),
     "From above": ((0.0, -0.051, 3.7), (0.0, -0.05, 0.0)),
 }
+_MINUTES = np.arange(-HISTORY + 1, 1) / 60  # fixed, for viser's chart drifts if its times change
 
 
 def is_installed() -> bool:
@@ -86,9 +88,10 @@ class Page:
 
 def _series(history: Array) -> tuple[Array, ...]:
     """uPlot is given no NaN, so a time without news is a band."""
-    seconds, served, planned = history
+    rows = history[0].searchsorted(60 * _MINUTES, "right")
+    served, planned = np.pad(history[1:], ((0, 0), (1, 0)), constant_values=np.nan)[:, rows]
     known = np.nan_to_num([np.where(np.isnan(planned), served, planned), served], posinf=0)
-    return seconds, np.isnan(served) * known.max(initial=1), *known
+    return _MINUTES, *known, np.isnan(served) * known.max(initial=1)
 
 
 def _add_chart(gui: Any) -> Any:
@@ -96,16 +99,16 @@ def _add_chart(gui: Any) -> Any:
     axis |= dict.fromkeys(("font", "labelFont"), "11px Arial, sans-serif")
     line = {"points": {"show": False}}
     return gui.add_uplot(
-        tuple(np.zeros((4, 1))),
+        _series(np.empty((3, 0))),
         (
             {"label": "s"},
-            {"label": "no news", "stroke": "#e2e4e8", "fill": "#e2e4e8", **line},
             {"label": "planned", "stroke": "#656d76", "dash": (4, 4), **line},
             {"label": "served", "stroke": BLUE, "fill": BLUE + "1a", "width": 2, **line},
+            {"label": "no news", "stroke": "#eef0f2", "fill": "#eef0f2", "width": 0, **line},
         ),
         scales={"x": {"time": False}, "y": {"range": (0, None)}},
         axes=(
-            axis | {"size": 24, "label": "seconds from now", "labelSize": 16},
+            axis | {"size": 24, "label": "minutes from now", "labelSize": 16},
             axis | {"size": 46, "space": 22},
         ),
         legend={"live": False},

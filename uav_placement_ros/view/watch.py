@@ -11,7 +11,7 @@ from ..arrays import Array
 from ..crowd.table import Crowd
 from .snapshot import NOBODY, Craft, Snapshot
 
-HISTORY = 600  # s
+HISTORY = 300  # s
 _QUIET = 3.0  # s without news, or three ticks if that is longer, after which a thing is stale
 
 
@@ -70,8 +70,9 @@ class Watch:
             planner = Status(False, "waiting for the placement node", {})
         elif stale:
             warnings.append(f"no word from the placement node for {now - heard:.0f} s")
-        if not planner.well or "advice" in planner.values:
-            warnings += [s for s in planner.message.split("; ") if not s.startswith("serving ")]
+        advice = planner.values.get("advice", "")
+        parts = [*planner.message.replace(advice, "").split("; "), advice]
+        warnings += [part for part in parts if part and not part.startswith("serving ")]
         quiet = planner.number("input_age_s")
         if crowd_stale := quiet > patience and planner.number("users") > 0:
             warnings.append(f"no user has reported for {quiet:.0f} s")
