@@ -13,8 +13,8 @@ help: ## List the targets
 setup: ## Install ROS 2 and build the package, under .venv/
 	@tools/setup.sh .venv $(PYTHON) kilted
 
-demo: setup ## Fly a simulated drone over a mock crowd
-	@$(ENTER) uav-placement demo --town --uavs 3 --fail-time 50 --duration 80 --animation out/demo.gif
+demo: setup ## Fly three simulated drones over a parade in a town
+	@$(ENTER) uav-placement demo --town --uavs 3 --fail-time 38 --duration 85 --animation out/demo.gif
 
 test: lint ## Run ruff, mypy and all tests
 	$(ENTER) pytest
@@ -23,7 +23,7 @@ lint: setup ## Run ruff and mypy
 	$(ENTER) ruff check . && ruff format --check . && mypy
 
 bench: setup ## Measure speed, memory and steadiness
-	@$(ENTER) python -m benchmarks
+	@$(ENTER) python -m benchmarks $(PARTS)
 
 test-wheel: ## Build the wheel and use it in a new environment
 	tools/check_wheel.sh $(PYTHON)

@@ -116,7 +116,3 @@ def main() -> None:
         still = live.hover(crowd(10_000), 10, TrackerSettings(channels=channels, **COMMON))
         changes, served = int(still.channel_changes), round(still.served)
         _row(channels, still.slowest * live.BUDGET, round(still.travel), changes, served)
-
-
-if __name__ == "__main__":
-    main()
