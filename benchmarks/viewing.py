@@ -46,7 +46,3 @@ def main() -> None:
     print("|---|---|---|---|")
     for users in (1000, 100_000):
         print("| {:,} | {:.0%} | {:.0f} | {:.0f} |".format(users, *cost(users)), flush=True)
-
-
-if __name__ == "__main__":
-    main()
