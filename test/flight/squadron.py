@@ -10,7 +10,8 @@ from scipy.spatial.distance import pdist
 from uav_placement_ros.errors import BadInput
 from uav_placement_ros.flight.announce import announce
 from uav_placement_ros.flight.autopilots import PX4
-from uav_placement_ros.flight.intent import Intent
+from uav_placement_ros.flight.codec import mavlink
+from uav_placement_ros.flight.link import AUTOPILOT, COMPANION
 from uav_placement_ros.flight.pilot import State
 from uav_placement_ros.flight.separation import INTERVAL
 from uav_placement_ros.geodesy import Site
@@ -21,6 +22,27 @@ PERIOD = 0.1  # s; twice the bridge's, for half the cost
 SITE = Site(HOME)
 ORIGIN = dict(zip(("origin_latitude", "origin_longitude", "origin_altitude"), HOME, strict=True))
 BRISK = {"max_vertical_speed": 3, "min_altitude": 15}
+
+
+class Unpacked:
+    """In place of a `Codec`: the same messages, without the time that their bytes take."""
+
+    unsigned = False
+    _maker = mavlink.MAVLink(None)
+
+    def __init__(self, write, component):
+        self._write, self._header = (
+            write,
+            mavlink.MAVLink_header(0, srcSystem=1, srcComponent=component),
+        )
+
+    def send(self, name, *fields):
+        message = getattr(self._maker, f"{name}_encode")(*fields)
+        message._header = self._header
+        self._write(message)
+
+    def feed(self, message):
+        return [message]
 
 
 class Squadron:
@@ -41,11 +63,17 @@ class Squadron:
         ]
         for rig in self.rigs:
             rig.period = PERIOD
+            rig.codec = rig.vehicle._codec = Unpacked(rig.wire.down.append, AUTOPILOT)
+            self.rewire(rig)
         self.delay, self.loss, self.random = delay, loss, np.random.default_rng(seed)
         self.cut, self.dead = set(), set()  # (sender, receiver) pairs; bridges that have stopped
         self.targets = [None] * len(pads)
         self.now, self.closest, self.track = 0.0, math.inf, []
         self._mail, self._order = [], count()
+
+    @staticmethod
+    def rewire(rig):
+        rig.pilot._link._codec = Unpacked(rig.wire.write, COMPANION)
 
     @property
     def positions(self):
@@ -68,7 +96,7 @@ class Squadron:
             rig.step(bridge=number not in self.dead)
             rig.sent.clear()
             if (beat + number) % period == 0 and number not in self.dead:
-                self._post(number, Intent.decode(announce(rig.pilot).encode()))
+                self._post(number, announce(rig.pilot))
         positions = self.positions
         self.track.append(positions)
         airborne = positions[positions[:, 2] > 0, :2]

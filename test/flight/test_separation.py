@@ -108,6 +108,7 @@ def test_bridges_that_disagree_about_the_origin_do_not_fly():
     fleet = Squadron([WEST, EAST])
     wrong = ORIGIN | {"origin_latitude": ORIGIN["origin_latitude"] + 0.0001}
     fleet.rigs[1].restart_bridge(auto_start=True, peers=["uav0"], **wrong, **BRISK)
+    fleet.rewire(fleet.rigs[1])
     fleet.targets = [(*WEST, 15), (*EAST, 15)]
     fleet.run(10)
     for rig, other in zip(fleet.rigs, ("/uav1", "/uav0"), strict=True):

@@ -93,7 +93,7 @@ def test_it_goes_round_a_concave_zone(world):
 
 
 def test_three_fly_one_crowd_keep_apart_and_cover_for_one_that_is_sent_home(world):
-    crowd = {"scenario": "uniform", "users": 200, "field_size": 160, "seed": 1}
+    crowd = {"scenario": "uniform", "users": 90, "field_size": 160, "seed": 1}  # two can carry it
     with px4(world, "simulator:=sih", "uavs:=3", **crowd) as sih:
         stations = [sih.station.of(system) for system in (1, 2, 3)]
         targets = [world.collect(PoseStamped, f"uav{n}/target_pose") for n in (1, 2, 3)]
@@ -110,7 +110,6 @@ def test_three_fly_one_crowd_keep_apart_and_cover_for_one_that_is_sent_home(worl
 
         # The planner gives each the nearest place, so the test itself makes two cross.
         places = arrive(0, 1, 2)
-        whole = int(world.status()["served"])
         assert world.set("placement", vehicles=["other"]).successful
         since, timers = monotonic(), []
         for number, place in enumerate([places[1], places[0], places[2]], 1):
@@ -124,6 +123,7 @@ def test_three_fly_one_crowd_keep_apart_and_cover_for_one_that_is_sent_home(worl
         assert world.set("placement", vehicles=["uav1", "uav2", "uav3"]).successful
         before = arrive(0, 1, 2)
 
+        assert int(world.status()["uav3.served"]) > 0
         stations[2].command_return()
         world.expect("uav3/flight_bridge", duty="away", mode="Return")
         sih.until(lambda: stations[2].landed)
@@ -132,7 +132,7 @@ def test_three_fly_one_crowd_keep_apart_and_cover_for_one_that_is_sent_home(worl
         print(f"never closer than {least:.1f} m")
         assert least >= 20
         assert [a.pose for a in after] != [b.pose for b in before[:2]]
-        assert int(world.status()["served"]) >= 2 * whole // 3
+        assert world.status()["served"] == "90"
 
 
 def test_it_stays_in_a_return_that_began_while_only_px4_was_deaf(world):

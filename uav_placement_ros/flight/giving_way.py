@@ -1,5 +1,6 @@
 """Choose a step among other drones. Places are east + 1j * north."""
 
+import math
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -16,6 +17,7 @@ _STEPS = np.outer([1, 0.4, 0.1], _TURNS).ravel()
 _URGENCY = 10.0  # m of progress that are given up to be one metre further out of a lane
 _SLIDE = 0.5  # what a metre in any direction is worth, to get round something
 _KEEP_RIGHT = 0.1
+_ZERO = Point(0, 0)
 
 
 class Wall(NamedTuple):
@@ -45,16 +47,17 @@ class Lane(NamedTuple):
 
 def hull(places: Places) -> Any:
     """The convex shape that these corners span."""
-    pairs = [(z.real, z.imag) for z in places]
+    pairs = np.array(places, complex).view(float).reshape(-1, 2)
     return LineString(pairs).convex_hull if len(pairs) > 1 else Point(pairs[0])
 
 
 def wall(own: Places, other: Places) -> Wall:
     """The limit between two claims. Where they overlap, it runs between their drones."""
-    near, far = (complex(*point.coords[0]) for point in nearest_points(hull(own), hull(other)))
-    way = (far - near) or (other[0] - own[0]) or 1
+    gaps = hull(tuple(theirs - ours for ours in own for theirs in other))
+    x, y = nearest_points(gaps, _ZERO)[0].coords[0]
+    way = complex(x, y) or (other[0] - own[0]) or 1
     towards = way / abs(way)
-    return Wall(towards, max((z * towards.conjugate()).real for z in own), abs(far - near))
+    return Wall(towards, max((z * towards.conjugate()).real for z in own), math.hypot(x, y))
 
 
 def distance_to(line: Places, places: Any) -> Any:

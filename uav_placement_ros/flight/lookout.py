@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import BadInput
-from ..geodesy import Site
+from ..geodesy import Geodetic, Site
 from . import route
 from .battery import BatteryWatch, Level, time_home, time_to
 from .link import Link, Vehicle
@@ -42,6 +42,7 @@ class Lookout:
         self._link, self._report = link, report
         self._now = self._target_time = -math.inf
         self._checked = -math.inf, settings
+        self._home_on_earth: Geodetic | None = None
 
     def set_target(self, point: Array, frame_id: str, now: float) -> None:
         """Take a target in the site frame, or raise BadInput and keep the last one."""
@@ -75,7 +76,9 @@ class Lookout:
     def _listen(self, active: bool) -> None:
         vehicle = self.vehicle = self._link.poll(self._now)
         # Home wanders by metres in flight, so it is taken only between flights.
-        if vehicle.home and not (self.site and (vehicle.armed or active)):
+        moved = vehicle.home != self._home_on_earth and not (vehicle.armed or active)
+        if vehicle.home and (moved or not self.site):
+            self._home_on_earth = vehicle.home
             self.site = route.site_of(self.settings, vehicle.home)
             self.home = self.site.local(vehicle.home)
         if self.site and vehicle.position and self.home is not None:
@@ -87,9 +90,8 @@ class Lookout:
         if self._now - self._target_time > self.settings.target_timeout:
             self.target = None
         checked, limits = self._checked
-        if self.target is not None and (
-            self._now - checked > _RECHECK or limits is not self.settings or not active
-        ):
+        due = self._now - checked > _RECHECK or limits is not self.settings
+        if self.target is not None and due:
             self._checked = self._now, self.settings
             try:  # home, the limits or the charge may be newer than the target
                 self._check(self.target)
