@@ -59,6 +59,7 @@ class Roster:
             name: drone.endurance(now, rules.max_speed, rules.battery_reserve)
             for name, drone in self.drones.items()
         }
+        self._asked = {name: self._asked.get(name, now) for name in seen}
         out = {name: why for name in seen if (why := self._why_out(name, seen, now))}
         self._veterans = {n for n in seen if n in self._veterans and not seen[n].landed}
 
@@ -104,7 +105,7 @@ class Roster:
         return Duties(active, called, relieved, states)
 
     def _why_out(self, name: str, seen: Mapping[str, Sighting], now: float) -> str:
-        own, waited = seen[name], now - self._asked.setdefault(name, now)
+        own, waited = seen[name], now - self._asked[name]
         if own.position is None:
             if all(other.position is None for other in seen.values()):
                 self._asked[name] = now
