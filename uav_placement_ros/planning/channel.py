@@ -34,15 +34,16 @@ class Channel:
         a, b, los_db, nlos_db = self.environment
         gain_db, beamwidth = self.antenna
         elevation = np.degrees(np.arctan2(altitude, distance))
+        wavelengths = np.maximum(np.hypot(altitude, distance), 0.01) * (self.carrier_hz / LIGHT_SPEED)
+        loss_db = 20 * np.log10(4 * np.pi * wavelengths)
         if shadow_db is None:
-            extra_db = nlos_db + expit(b * (elevation - a) - math.log(a)) * (los_db - nlos_db)
+            line_of_sight = expit(b * (elevation - a) - math.log(a))
+            loss_db = loss_db + nlos_db + line_of_sight * (los_db - nlos_db)
         else:
-            extra_db = los_db + shadow_db
+            loss_db = loss_db + los_db + shadow_db
         if beamwidth < math.inf:  # the parabolic pattern of 3GPP TR 38.901, facing down
-            extra_db = extra_db + np.minimum(12 * ((90 - elevation) / beamwidth) ** 2, 30)
-        squared = np.maximum(altitude * altitude + distance * distance, 1e-4)
-        at_one_metre = 20 * math.log10(4 * math.pi * self.carrier_hz / LIGHT_SPEED)
-        return 10 * np.log10(squared) + extra_db + (at_one_metre - gain_db)
+            loss_db = loss_db + np.minimum(12 * ((90 - elevation) / beamwidth) ** 2, 30)
+        return loss_db - gain_db
 
     @property
     def free_space_reach(self) -> float:
