@@ -47,7 +47,7 @@ def test_links_lead_somewhere_and_commands_parse(page):
     assert text.startswith("# ")
     for link in re.findall(r"\]\((?!http|#)([^)#]+)", text):
         assert (page.parent / link).exists()
-    for command in re.findall(r"^uav-placement ([^#\n]+)", text, re.MULTILINE):
+    for command in re.findall(r"^uav-placement ([^#\n]+)", text.replace("\\\n", ""), re.M):
         assert build_parser().parse_args(command.split()).command
 
 
