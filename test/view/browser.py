@@ -3,6 +3,8 @@
 import io
 import shutil
 from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 import pytest
@@ -24,8 +26,11 @@ SCENE = {"x": 0, "y": 0, "width": 640, "height": 600}
 @contextmanager
 def browse(address):
     """The page. It must load nothing from elsewhere, and raise no error."""
-    with playwright.sync_playwright() as driver:
-        browser = driver.chromium.launch(executable_path=CHROMIUM, args=FLAGS)
+    with playwright.sync_playwright() as driver, TemporaryDirectory() as folder:
+        gentle = Path(folder) / "chromium"  # or it could starve a bridge into giving up
+        gentle.write_text(f'#!/bin/sh\nexec nice -n 5 "{CHROMIUM}" "$@"\n')
+        gentle.chmod(0o700)
+        browser = driver.chromium.launch(executable_path=gentle, args=FLAGS)
         page, urls, errors = browser.new_page(viewport={"width": 1000, "height": 600}), [], []
         page.set_default_timeout(90_000)
         page.add_init_script(SLOWLY)

@@ -19,7 +19,7 @@ _CAMERAS = {
     "Overview": ((0.0, -2.2, 2.55), (0.0, -0.16, 0.0)),
     "From above": ((0.0, -0.051, 3.7), (0.0, -0.05, 0.0)),
 }
-_MINUTES = np.arange(-HISTORY + 1, 1) / 60  # fixed, for viser's chart drifts if its times change
+_SPANS = (60, HISTORY)  # s; a chart for each, since viser's drifts if its times change
 
 
 def is_installed() -> bool:
@@ -52,7 +52,8 @@ class Page:
         gui.main_panel.dock_right()
         gui.main_panel.set_width(350)
         gui.add_html(panel.STYLE)
-        self._headline, self._chart = gui.add_html(""), _add_chart(gui)
+        self._headline = gui.add_html("")
+        self._charts = {span: _add_chart(gui, span) for span in _SPANS}
         self._details = gui.add_html("")
         gui.add_button_group("Camera", list(_CAMERAS)).on_click(_move_camera)
         self._heartbeat, self._second = gui.add_html(""), 0
@@ -79,27 +80,31 @@ class Page:
         self._details.content = panel.details(snapshot, others)
         if snapshot.history is not None and (second := int(monotonic())) != self._second:
             self._second, self._heartbeat.content = second, panel.heartbeat(second)
-            self._chart.data, self._chart.visible = _series(snapshot.history), True
+            wanted = _SPANS[snapshot.history.shape[1] > _SPANS[0]]
+            self._charts[wanted].data = _series(snapshot.history, wanted)
+            for span, chart in self._charts.items():
+                chart.visible = span == wanted
 
     def close(self) -> None:
         """Stop serving."""
         self._server.stop()
 
 
-def _series(history: Array) -> tuple[Array, ...]:
+def _series(history: Array, span: int) -> tuple[Array, ...]:
     """uPlot is given no NaN, so a time without news is a band."""
-    rows = history[0].searchsorted(60 * _MINUTES, "right")
+    seconds = np.arange(1.0 - span, 1)
+    rows = history[0].searchsorted(seconds, "right")
     served, planned = np.pad(history[1:], ((0, 0), (1, 0)), constant_values=np.nan)[:, rows]
     known = np.nan_to_num([np.where(np.isnan(planned), served, planned), served], posinf=0)
-    return _MINUTES, *known, np.isnan(served) * known.max(initial=1)
+    return seconds, *known, np.isnan(served) * known.max(initial=1)
 
 
-def _add_chart(gui: Any) -> Any:
+def _add_chart(gui: Any, span: int) -> Any:
     axis = {"stroke": "#656d76", "grid": {"stroke": "#eef0f2", "width": 1}, "ticks": {"size": 0}}
     axis |= dict.fromkeys(("font", "labelFont"), "11px Arial, sans-serif")
     line = {"points": {"show": False}}
     return gui.add_uplot(
-        _series(np.empty((3, 0))),
+        _series(np.empty((3, 0)), span),
         (
             {"label": "s"},
             {"label": "planned", "stroke": "#656d76", "dash": (4, 4), **line},
@@ -108,7 +113,7 @@ def _add_chart(gui: Any) -> Any:
         ),
         scales={"x": {"time": False}, "y": {"range": (0, None)}},
         axes=(
-            axis | {"size": 24, "label": "minutes from now", "labelSize": 16},
+            axis | {"size": 24, "label": "seconds from now", "labelSize": 16},
             axis | {"size": 46, "space": 22},
         ),
         legend={"live": False},
