@@ -29,13 +29,13 @@ def flying(*obstacles, autopilot=PX4, terrain=None, **settings):
 def test_no_setpoint_comes_closer_than_the_clearance(seed):
     """At any speed, and with a goal that changes on the way. The vehicle trails by a second."""
     random = np.random.default_rng(seed)
-    world = town(random, hilly=seed % 4 == 3)
+    world = town(random, half=120, buildings=20, zones=2, hilly=seed % 4 == 3)
     speeds = {"max_speed": random.uniform(5, 15), "max_acceleration": random.uniform(2, 6)}
     limits = settings_in(world, max_vertical_speed=3, **speeds)
-    start, first, goal = (free_place(random, world) for _ in range(3))
+    start, first, goal = (free_place(random, world, 120, (30, 50)) for _ in range(3))
     navigator = Navigator("/", limits, at_once, lambda text, fault: None)
     navigator.restart(start, np.zeros(3), limits)
-    vehicle, setpoints, change = start, [start], random.uniform(0, 15)
+    vehicle, setpoints, change = start, [start], random.uniform(0, 10)
     for now in np.arange(0, 400, 2 * PERIOD):
         navigator.step(first if now < change else goal, vehicle, start, limits, 2 * PERIOD, now)
         setpoints.append(navigator.ramp.position)

@@ -11,7 +11,7 @@ or none clear the lane, and pass the ticket on to whoever is in their own way.
 import math
 import secrets
 from collections.abc import Callable
-from itertools import islice, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 from . import giving_way
@@ -24,9 +24,9 @@ INTERVAL = 0.2  # s between intents
 MARGIN = 1.15  # times min_separation between claims, for a vehicle that strays from its setpoints
 _WIDE_BERTH = 1.5  # times that gap, from a drone that makes no promises
 _PATIENCE = 4.0  # s without progress before a ticket is taken
+_WEDGED = 4  # such waits at the head of the queue, after which another drone has a try
 _UNANSWERED = 3.0  # s after which that is worth a warning
 _MAX_PUSHES = 6
-_TRIES = 40  # steps that are checked against the maps
 _HOMEWARD, _LAST = 1, (2**62, "", 0)  # the ticket of an empty battery, and the rank of no ticket
 
 
@@ -56,6 +56,8 @@ class Separation:
         self._asked_serial, self._asked_time, self._round_trip = 0, 0.0, 2 * INTERVAL
         self._ticket: Rank | None = None
         self._progress = (0.0, math.inf)  # a time, and the distance that was left then
+        self._waits = 0
+        self._cornered = -math.inf  # when it last found no way out of a lane
         self._now, self._speed = 0.0, 0.0
 
     @property
@@ -154,6 +156,8 @@ class Separation:
         if pushing:
             rank = (pushing[0], pushing[1], pushing[2] + 1)
             lanes = [(peer, lane) for peer, lane in lanes if lane.rank < rank]
+        if self._now - self._cornered < 2 * _PATIENCE:  # so it backs off, to where there is room
+            lanes = [(p, Lane(a.line[:1], 2 * gap, a.rank) if p.gives_way else a) for p, a in lanes]
         # Closer than the gap, by a gust or a pilot's doing, both back off.
         close = [p for p in self._peers if p.claim and abs(p.claim[0] - here) < gap / 1.05]
         lanes += [(peer, Lane(peer.claim[:1], gap, FIRST)) for peer in close]
@@ -170,12 +174,21 @@ class Separation:
         def best(limits: list[tuple[Peer, Wall]], slide: bool) -> complex:
             pairs, lines = [(wall, gap) for _, wall in limits], [lane for _, lane in lanes]
             steps = giving_way.steps(here, course.wish, reach, pairs, lines, slide)
-            return next(filter(clear, islice(steps, _TRIES)), here)
+            return next(filter(clear, steps), here)
 
         if pushing and rank[2] < _MAX_PUSHES:
             seniors = {peer for peer, _ in lanes}
             firm = [(p, wall) for p, wall in walls if p in seniors or not p.gives_way]
             self.lane, self.rank = (here, best(firm, slide=False)), rank
+            deep = any(p.gives_way and a.depth(here) > gap / 20 for p, a in lanes)
+            if (
+                deep
+                and abs(self.lane[1] - here) < 0.1
+                and self._now > self._cornered + 3 * _PATIENCE
+            ):
+                self._cornered = self._now
+        # Circling a target that cannot be had would only get in the way of whoever has it.
+        taken |= any(lane.depth(goal) for _, lane in lanes for goal in course.ahead[-1:])
         far = abs(course.wish - here) > reach / 2 and not (taken and self._close(course, 2 * gap))
         asks = self._ticket and all(peer.gives_way for peer in blockers)
         return best(walls, slide=far and not (pushing or asks))
@@ -193,11 +206,20 @@ class Separation:
         elif self._now - since > _PATIENCE:
             lane = self._lane(course)
             others = (peer.claim[0] for peer in self._peers if peer.claim)
+            stalled = before - left < min(self._speed * _PATIENCE / 4, left)
+            self._waits = self._waits + 1 if stalled and self._leading(way[0]) else 0
             if not any(distance_to(lane, other) < 1.3 * self.gap for other in others):
                 self._ticket = None
-            elif before - left < min(self._speed * _PATIENCE / 4, left):
-                self._ticket = self._ticket or self._new_ticket()
+            elif stalled and (not self._ticket or self._waits == _WEDGED):
+                self._ticket, self._waits = self._new_ticket(), 0
             self._progress = self._now, left
+
+    def _leading(self, here: complex) -> bool:
+        """Whether it has a ticket, and no drone nearby has an earlier one."""
+        lanes = self._lanes(self._ticket, low=False) if self._ticket else None
+        return lanes is not None and all(
+            distance_to(a.line, here) > 1.5 * a.width for _, a in lanes
+        )
 
     def _close(self, course: Course, distance: float) -> bool:
         return abs(course.ahead[-1] - course.body[-1]) < distance
@@ -225,7 +247,7 @@ class Separation:
 
     def _new_ticket(self) -> Rank:
         shown = (peer.intent.rank[0] for peer in self._peers if peer.intent)
-        return max([_HOMEWARD, *shown]) + 1, self.roster.own, 0
+        return max([self._ticket[0] if self._ticket else _HOMEWARD, *shown]) + 1, self.roster.own, 0
 
     def _walls(self, own: Places, reach: float) -> list[tuple[Peer, Wall]]:
         """To each peer that a step of this length could come too close to."""
