@@ -51,7 +51,11 @@ def scenario(seed):
     else:
         world = town(random, half=150, buildings=25, zones=2)
 
-        pads = scattered(count, 5, lambda: free_place(random, world, 150, (17, 17), 1)[:2])
+        def open_ground():
+            pad = free_place(random, world, 150, (17, 17), 1) * (1, 1, 0)
+            return pad[:2] if distance(world, [pad], False) > world.clearance else open_ground()
+
+        pads = scattered(count, 5, open_ground)
         rounds = [scattered(count, apart, lambda: free_place(random, world, 150, (20, 40)))]
     fleet = Squadron(
         pads,

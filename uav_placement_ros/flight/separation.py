@@ -25,6 +25,7 @@ MARGIN = 1.15  # times min_separation between claims, for a vehicle that strays 
 _WIDE_BERTH = 1.5  # times that gap, from a drone that makes no promises
 _PATIENCE = 4.0  # s without progress before a ticket is taken
 _WEDGED = 4  # such waits at the head of the queue, after which another drone has a try
+_DETOUR = 45.0  # s for which it then prefers another route
 _UNANSWERED = 3.0  # s after which that is worth a warning
 _MAX_PUSHES = 6
 _HOMEWARD, _LAST = 1, (2**62, "", 0)  # the ticket of an empty battery, and the rank of no ticket
@@ -56,7 +57,8 @@ class Separation:
         self._asked_serial, self._asked_time, self._round_trip = 0, 0.0, 2 * INTERVAL
         self._ticket: Rank | None = None
         self._progress = (0.0, math.inf)  # a time, and the distance that was left then
-        self._waits = 0
+        self._waits, self._next_look = 0, -math.inf
+        self._shunned: tuple[list[Places], float] = [], -math.inf  # and until when
         self._cornered = -math.inf  # when it last found no way out of a lane
         self._now, self._speed = 0.0, 0.0
 
@@ -113,16 +115,19 @@ class Separation:
             if all(wall.slack(self.asked, self.gap, 1) > -1e-6 for _, wall in walls):
                 self._step = self.asked
             self.asked = None
-        wanted = self._choose(course, clear)
+        wanted = here if self._now < self._next_look else self._choose(course, clear)
         if abs(wanted - here) < 1e-6:
             self._step = here
+            if self.hindrance and self._now >= self._next_look:  # finding no step is the most work
+                self._next_look = self._now + 2 * INTERVAL
         elif self._step is None or abs(wanted - self._step) > 1e-6:
             self._ask(wanted)
         return here if self._step is None else self._step
 
     def obstacles(self) -> list[Places]:
-        """Where the silent peers may be, for a route to go round."""
-        return [peer.claim + peer.way_home for peer in self._peers if peer.adrift]
+        """For a route to go round: where silent peers may be, and those that made no room."""
+        stuck = self._shunned[0] if self._now < self._shunned[1] else []
+        return stuck + [peer.claim + peer.way_home for peer in self._peers if peer.adrift]
 
     @property
     def _peers(self) -> list[Peer]:
@@ -205,10 +210,13 @@ class Separation:
             self._ticket = (_HOMEWARD, self.roster.own, 0)
         elif self._now - since > _PATIENCE:
             lane = self._lane(course)
-            others = (peer.claim[0] for peer in self._peers if peer.claim)
+            places = (peer.claim[:1] for peer in self._peers if peer.claim)
+            others = [each for each in places if distance_to(lane, each[0]) < 1.3 * self.gap]
             stalled = before - left < min(self._speed * _PATIENCE / 4, left)
             self._waits = self._waits + 1 if stalled and self._leading(way[0]) else 0
-            if not any(distance_to(lane, other) < 1.3 * self.gap for other in others):
+            if self._waits == _WEDGED:
+                self._shunned = others, self._now + _DETOUR
+            if not others:
                 self._ticket = None
             elif stalled and (not self._ticket or self._waits == _WEDGED):
                 self._ticket, self._waits = self._new_ticket(), 0
