@@ -11,7 +11,9 @@ from uav_placement_ros.nodes.settings import NODES, PARAMETER_NAMES
 ROOT = Path(__file__).resolve().parents[1]
 
 
-@pytest.mark.parametrize(("name", "digest"), [('Placement', 'e47ab623310c0f45'), ('UeDemands', 'd69c9a33d0d8f8e7')])
+@pytest.mark.parametrize(
+    ("name", "digest"), [("Placement", "e47ab623310c0f45"), ("UeDemands", "d69c9a33d0d8f8e7")]
+)
 def test_recorded_messages_keep_their_type(name, digest):
     assert sha256((ROOT / "msg" / f"{name}.msg").read_bytes()).hexdigest().startswith(digest)
 

@@ -14,8 +14,8 @@ BELOW = {
     "crowd": {"planning"},
     "flight": {"world", "planning"},
     "view": {"world", "planning", "crowd"},
-    "nodes": {"world", "planning", "crowd", "flight", "view"},
-    "cli": {"world", "planning", "crowd", "flight", "view", "nodes"},
+    "nodes": {"world", "fleet", "planning", "crowd", "flight", "view"},
+    "cli": {"world", "fleet", "planning", "crowd", "flight", "view", "nodes"},
 }
 
 

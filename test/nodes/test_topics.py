@@ -5,15 +5,18 @@ from uav_placement_ros.flight.transport import free_port
 from ..test_docs import table_under
 
 BUILT_IN = {"/parameter_events", "/rosout"}
+OPTIONAL = ("With `publish_tf`", "With `peers`", "Of a peer", "In a fleet")
 
 
 @pytest.mark.parametrize("node", ["placement", "mock_ues", "flight_bridge"])
 def test_the_docs_list_each_nodes_topics(world, node):
     if node == "flight_bridge":
         pytest.importorskip("pymavlink", reason="needs pymavlink")
-    rows = [[cell.strip("` ") for cell in row.split("|")[1:5]] for row in table_under("Topics")]
+    rows = [[cell.strip("`‡ ") for cell in row.split("|")[1:6]] for row in table_under("Topics")]
     documented = {
-        (way, topic.lstrip("/"), kind) for owner, way, topic, kind in rows if owner == node
+        (way, topic.lstrip("/"), kind)
+        for owner, way, topic, kind, remark in rows
+        if owner == node and not remark.startswith(OPTIONAL)
     }
     world.start(node, mavlink_url=f"udpin:127.0.0.1:{free_port()}")
     world.until(lambda: node in world.node.get_node_names())

@@ -119,7 +119,9 @@ class Assignment:
             if len(starts) > _MAX_GROUPS:  # join neighbours, the more the lower they rank
                 self._rank = np.zeros(len(best), int)
                 self._rank[reached] = rank
-                starts = starts[np.unique(np.geomspace(1, len(starts), _MAX_GROUPS).astype(int)) - 1]
+                starts = starts[
+                    np.unique(np.geomspace(1, len(starts), _MAX_GROUPS).astype(int)) - 1
+                ]
             yield from np.split(reached[order], starts)
         else:
             yield reached

@@ -24,8 +24,8 @@ _SAME = 10.0  # m between two targets that have the same detours
 
 
 def in_background(work: Callable[[], None]) -> None:
-    """On a thread that does not hold up the exit."""
-    Thread(target=work, daemon=True).start()
+    """On a thread that the exit waits for: one that is cut off inside GEOS can crash."""
+    Thread(target=work).start()
 
 
 class Path:

@@ -34,7 +34,9 @@ class Channel:
         a, b, los_db, nlos_db = self.environment
         gain_db, beamwidth = self.antenna
         elevation = np.degrees(np.arctan2(altitude, distance))
-        wavelengths = np.maximum(np.hypot(altitude, distance), 0.01) * (self.carrier_hz / LIGHT_SPEED)
+        wavelengths = np.maximum(np.hypot(altitude, distance), 0.01) * (
+            self.carrier_hz / LIGHT_SPEED
+        )
         loss_db = 20 * np.log10(4 * np.pi * wavelengths)
         if shadow_db is None:
             line_of_sight = expit(b * (elevation - a) - math.log(a))
