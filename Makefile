@@ -4,6 +4,8 @@ PYTHON_JAZZY ?= python3.12
 
 SHELL := bash
 ENTER := source .venv/setup.bash &&
+# Two at a time, but not with real autopilots, whose ports are fixed.
+PYTEST := OMP_NUM_THREADS=1 pytest $(if $(PX4_DIR)$(ARDUPILOT_DIR),,-n 2 --dist worksteal)
 
 .PHONY: help setup demo test lint bench test-wheel test-compat test-humble test-jazzy clean
 
@@ -17,7 +19,7 @@ demo: setup ## Fly three simulated drones over a parade in a town
 	@$(ENTER) uav-placement demo --town --uavs 3 --fail-time 38 --duration 85 --animation out/demo.gif
 
 test: lint ## Run ruff, mypy and all tests
-	$(ENTER) pytest
+	$(ENTER) $(PYTEST)
 
 lint: setup ## Run ruff and mypy
 	$(ENTER) ruff check . && ruff format --check . && mypy
@@ -38,7 +40,7 @@ test-humble: ## Run the ROS-free tests on Humble's Python, NumPy and SciPy
 
 test-jazzy: ## Run all tests on Jazzy's rclpy
 	@tools/setup.sh .venv/jazzy $(PYTHON_JAZZY) jazzy
-	source .venv/jazzy/setup.bash && pytest
+	source .venv/jazzy/setup.bash && $(PYTEST)
 
 clean: ## Remove all that the other targets made
 	rm -rf .venv out

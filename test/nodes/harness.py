@@ -18,6 +18,8 @@ from std_srvs.srv import SetBool
 from uav_placement_ros.nodes.settings import LOCALHOST_ONLY
 
 CONFIG = get_package_share_path("uav_placement") / "config"
+_WORKERS = int(os.environ.get("PYTEST_XDIST_WORKER_COUNT", 1))
+_WORKER = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:])
 _DOMAINS = itertools.count(os.getpid())
 
 
@@ -26,7 +28,9 @@ def executable(name):
 
 
 def isolate(monkeypatch):
-    monkeypatch.setenv("ROS_DOMAIN_ID", str(next(_DOMAINS) % 100 + 1))
+    monkeypatch.setenv(
+        "ROS_DOMAIN_ID", str(next(_DOMAINS) % (100 // _WORKERS) * _WORKERS + _WORKER + 1)
+    )
     monkeypatch.delenv("ROS_STATIC_PEERS", raising=False)
     for name, value in LOCALHOST_ONLY.items():
         monkeypatch.setenv(name, value)
