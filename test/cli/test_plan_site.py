@@ -124,3 +124,9 @@ def test_a_missions_altitudes_count_from_its_take_off(plan):
 def test_errors(plan, flags, cause):
     write(Path("b.json"), [block(50, 50, 60, 60)])
     assert cause in plan(KNOTS, *flags, code=1)
+
+
+def test_missions_start_with_the_drone_that_passes_the_others_spots(plan):
+    answer = plan(KNOTS, "--uavs", 3, "--qgc", "a.plan", "--json", *HERE)
+    order = sorted((1, 2, 3), key=lambda number: -answer["uavs"][number - 1]["x"])
+    assert f"in the order {', '.join(map(str, order))}," in answer["notes"][0]

@@ -61,3 +61,12 @@ def test_a_seat_is_kept_against_an_equal_but_not_against_a_much_nearer_user():
         return list(tick(dispatcher, xy, {"": (0, 0, 30)}, settings=one_seat).coverage[""].served)
 
     assert [served(50, 51), served(52, 49), served(52, 20), served(19, 20)] == [[0], [0], [1], [1]]
+
+
+def test_fewer_channels_apply_at_once():
+    dispatcher, xy = Dispatcher(), fleets.crowd(400, 300)
+    at = {"a": (-60, 0, 30), "b": (60, 0, 30)}
+    tick(dispatcher, xy, at)
+    for now in range(1, 6):
+        result = tick(dispatcher, xy, at, now, SHARED.but(channels=1))
+        assert_true(list(result.targets.values()), list(result.channels.values()), xy, 1e6, SHARED)

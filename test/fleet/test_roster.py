@@ -93,7 +93,9 @@ def test_a_pose_is_stale_when_it_is_late_or_frozen_but_not_for_another_clock():
         return bool(drone.sighting(now, 2).doubt)
 
     assert not any(doubted(time, time + 5000) for time in range(1, 99))
-    assert doubted(98, 5200)
+    assert not any(doubted(time, time + 5000.01) for time in range(99, 195))
+    assert doubted(195, 5200)
+    assert doubted(195, 5200.5)
     assert not doubted(201, 5201)
     late = [doubted(time - 60, time + 5000) for time in range(202, 240)]
     assert late[0]

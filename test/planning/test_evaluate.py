@@ -116,3 +116,10 @@ def test_advice_names_the_setting_and_is_rare():
     (hint,) = hints(xy, rates)
     assert "serves 0 of the 400 users at 4 Mbit/s; objective traffic" in hint
     assert not hints(xy, rates, objective="traffic") + hints(xy[:60], rates[:60])
+
+
+def test_leaving_out_strays_never_gives_responders_seats_to_others():
+    random = np.random.default_rng(0)
+    xy = np.vstack([random.uniform(-300, 300, (200, 2)), random.normal(0, 20, (400, 2))])
+    at = evaluate((0, 0, 120), xy, 1e6, Settings(outlier_fraction=0.02), np.arange(600) < 200)
+    assert list(at.served) == [*range(200)]

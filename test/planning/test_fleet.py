@@ -183,3 +183,8 @@ def test_a_priority_of_its_own_for_every_user():
     priority = np.random.default_rng(0).permutation(300)
     served = evaluate_fleet([[0, 0, 30]], knots(300), 1e6, Settings(**SMALL), priority).served
     assert sorted(priority[served]) == [*range(260, 300)]
+
+
+def test_a_small_fence_is_filled_from_its_corners():
+    settings = Settings(**SMALL, geofence=(-12, -12, 12, -12, 12, 12, -12, 12))
+    assert pdist(positions(place_fleet(knots(9), 1e6, 4, settings))).min() >= 20

@@ -1,5 +1,7 @@
 """Sight lines, shadows, and where the planner may put a drone."""
 
+import json
+
 import numpy as np
 import pytest
 from shapely.geometry import LineString, Point, Polygon
@@ -122,3 +124,19 @@ def test_a_fleet_in_a_town_keeps_clear_and_stays_still(tmp_path):
         for corners, height in town.blocks(60, 1):
             assert max(Point(at.x, at.y).distance(Polygon(corners)), at.altitude - height) >= 10
     assert live.hover(town.crowd(settings, 600, 0), 2, settings, 10, budget=600).travel == 0
+
+
+def test_a_small_flight_area_far_from_the_densest_group_is_found(tmp_path):
+    circle = {"inclusion": True, "circle": {"center": town.ORIGIN[:2], "radius": 60}}
+    (path := tmp_path / "a.plan").write_text(
+        json.dumps({"fileType": "Plan", "geoFence": {"circles": [circle]}})
+    )
+    xy = np.vstack([KNOT, np.tile(KNOT, (3, 1)) + 2000])
+    assert list(place(xy, 1e6, Settings(no_fly_file=path, **PLACE)).served) == [*range(30)]
+
+
+def test_evaluate_leaves_out_the_same_strays_on_a_map(tmp_path):
+    settings = Settings(**town.site(tmp_path, 60, 1), outlier_fraction=0.1, time_budget=0)
+    for seed in range(6):
+        best = place(xy := town.crowd(settings, 150, seed), 1e6, settings)
+        assert list(evaluate(best.position, xy, 1e6, settings).served) == list(best.served)

@@ -166,3 +166,12 @@ def test_terrain_that_cannot_be_right(tmp_path):
     pointer = tmp_path / "c.tif"
     pointer.write_text(f'<VRTDataset rasterXSize="9" rasterYSize="9">{band}</VRTDataset>')
     assert "cannot be read as a GeoTIFF" in refusal(terrain_file=pointer)
+
+
+def test_a_zones_unit_beside_its_numbers_is_obeyed_or_refused(tmp_path):
+    limits = {"lowerLimit": 100, "upperLimit": 2000, "upperVerticalReference": "AMSL"}
+    zones = [block(0, 0, 9, 9, **limits, uomDimensions="FT", community="West")]
+    (zone,) = site(tmp_path, zones=zones, origin_altitude=500).world.obstacles
+    assert (zone.floor, zone.top) == pytest.approx((30.48, 109.6))
+    with pytest.raises(ValueError, match="unit or datum of lowerlimit is unclear"):
+        site(tmp_path, zones=[block(0, 0, 9, 9, **limits, lower_unit="ft")])

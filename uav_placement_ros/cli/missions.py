@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
-from shapely.geometry import LineString, Polygon, box
+from shapely.geometry import LineString, Point, Polygon, box
 
 from ..arrays import Array
 from ..geodesy import Site
@@ -32,6 +32,7 @@ def qgc_plans(
     xy = np.array(take_off or (0.0, 0.0))
     home = np.append(xy, ground_below(xy, settings))
     level = world.level if world and world.terrain else site.origin[2]
+    tracks = []
     for placement in fleet.placements:
         waypoints = np.array([placement.position] * 2)
         if world:
@@ -42,7 +43,8 @@ def qgc_plans(
                 raise ValueError(f"no mission from {start}: {error}") from None
             waypoints = waypoints if len(waypoints) > 1 else waypoints[[0, 0]]
         stops = [(*site.degrees(x, y), z - home[2]) for x, y, z in waypoints.tolist()]
-        fence = _fence(site, settings, LineString([home[:2], *waypoints[:, :2]]), notes)
+        tracks.append(LineString([home[:2], *waypoints[:, :2]]))
+        fence = _fence(site, settings, tracks[-1], notes)
         plans.append(_plan(stops, [*site.degrees(*xy), level + home[2]], fence))
     if world:
         latitude, longitude = site.degrees(*xy)
@@ -50,8 +52,30 @@ def qgc_plans(
             f"a mission's route is safe only from {latitude:.6f}, {longitude:.6f} (--take-off)"
         )
     if len(plans) > 1:
-        notes.add("missions know nothing of each other: start each when the last has arrived")
+        notes.add(f"missions know nothing of each other: {_order(tracks, settings.min_separation)}")
     return plans, sorted(notes)
+
+
+def _order(tracks: list[Any], gap: float) -> str:
+    """An order in which no drone passes the spot of one that is already there."""
+    spots = {number: Point(track.coords[-1]) for number, track in enumerate(tracks, 1)}
+    order: list[int] = []
+    while spots:
+        in_the_way = {
+            n: [o for o in spots if o != n and tracks[n - 1].distance(spots[o]) < gap - 0.01]
+            for n in spots
+        }
+        last = min(reversed(spots), key=lambda n: len(in_the_way[n]))
+        if in_the_way[last]:
+            return (
+                f"no order is safe, and {last} passes the spot of {in_the_way[last][0]}; edit them"
+            )
+        order.insert(0, last)
+        del spots[last]
+    listed = ", ".join(map(str, order))
+    return (
+        f"from the take-off spot, start them in the order {listed}, each when the last has arrived"
+    )
 
 
 def _plan(stops: list[Any], home: list[float], fence: dict[str, Any]) -> bytes:

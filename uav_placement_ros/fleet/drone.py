@@ -10,6 +10,7 @@ from ..arrays import Array
 from ..duty import Duty, Standing
 
 _STATUS_TIMEOUT = 5.0  # s after which a bridge's word no longer counts
+_JITTER = 0.25  # s by which a prompt pose may be late
 _CLOCK_STEP = 30.0  # s for which poses must come late before that is put down to a clock
 _DRAIN_SPAN, _DRAIN_READINGS = 10.0, 120  # seconds at least, and seconds at most
 _LANDING = 45.0  # s to come down
@@ -49,8 +50,10 @@ class Drone:
         """Clocks may differ, so a pose is as old as it is later than the promptest one."""
         lag, advanced, self._stamp = now - stamp, stamp > self._stamp, stamp
         stepped = advanced and now - self._lag_time > _CLOCK_STEP
-        if not stamp or lag <= self._lag or stepped:
-            self._lag, self._lag_time = lag if stamp else math.inf, now
+        if not stamp or stepped:
+            self._lag = lag if stamp else math.inf
+        if lag <= self._lag + _JITTER:
+            self._lag, self._lag_time = min(lag, self._lag) if stamp else math.inf, now
         self._pose = Sighting(position, "", landed), now - max(lag - self._lag, 0.0)
         if landed or self._home is None:
             self._home = position

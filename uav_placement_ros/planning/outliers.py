@@ -22,28 +22,30 @@ def without_outliers(
     Only users of the lowest priority that is served are ever left out.
     """
     least = outcome.headcount - int(fraction * outcome.headcount + 1e-9)
+    first = outcome
     while outcome.headcount > least and settings.solver == "exact":
         edge = max(at.edge_loss_db for at in outcome.placements if len(at.served))
         tighter = settings.but(max_path_loss_db=edge - SAVING_DB)
         rival = again(outcome, tighter, least) if tighter.channel.max_radius else None
         if rival is None or rival.headcount < least:
             break
-        if not _only_the_least_dropped(rival, outcome, users, settings, fraction):
+        if not _only_the_least_dropped(rival, first, users, settings, least):
             break
         outcome = rival
     return outcome
 
 
 def _only_the_least_dropped(
-    rival: Outcome, outcome: Outcome, users: Users, settings: Settings, fraction: float
+    rival: Outcome, outcome: Outcome, users: Users, settings: Settings, least: int
 ) -> bool:
     """Whether the higher priorities are whole, and under that objective, nearly all the traffic."""
     before, after = (np.bincount(users.levels[each.served]) for each in (outcome, rival))
     higher = len(before) - 1
-    if tuple(after[:higher]) < tuple(before[:higher]):
+    # Users of a still lower priority may take the seats, but do not count.
+    if tuple(after[:higher]) < tuple(before[:higher]) or after[: higher + 1].sum() < least:
         return False
     if settings.objective == "users":
         return True
     had, has = (users.rates[each.served] for each in (outcome, rival))
     # As much as the heaviest of those who may be left out could carry
-    return bool(has.sum() >= np.sort(had)[: len(had) - int(fraction * len(had) + 1e-9)].sum())
+    return bool(has.sum() >= np.sort(had)[:least].sum())

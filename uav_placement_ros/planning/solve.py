@@ -96,12 +96,11 @@ def spared(
         return cover(nearest_allowed(found.positions, settings), found.channels, users, tighter)
 
     found = without_outliers(outcome, users, settings, fraction, again)
-    if found is outcome:
-        return outcome
-    # From there the users who were left out must stay out, or `evaluate` would disagree.
+    if not settings.outlier_fraction or (found is outcome and outcome.placements[0].optimal):
+        return found
+    # From there, `evaluate` must leave out the same users.
     judged = judge(found.positions, found.channels, users, settings)
-    same = judged.headcount == found.headcount or not settings.outlier_fraction
-    return found if same else judged
+    return found if judged.headcount == found.headcount else judged
 
 
 def _disc(users: Users, settings: Settings, deadline: Deadline) -> Outcome:

@@ -1,5 +1,7 @@
 """Where a target may be: inside the fence and altitudes, clear of the maps and other drones."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from ..arrays import Array, squared_distances
@@ -55,6 +57,22 @@ def allowed(positions: Array, others: Array, space: Airspace) -> Array:
 
 def nearest_allowed(wanted: Array, space: Airspace) -> Array:
     """(K, 3) allowed positions near the wanted ones. Earlier ones have the first choice."""
+    try:
+        return _near(wanted, space)
+    except ValueError:  # the allowed space is small and far off, or the first drones fill it badly
+        anchors = [np.zeros((1, 2))]
+        anchors += [space.fence.corners.T] if space.fence else []
+        for zone in space.world.zones if space.world else ():
+            anchors += [np.array(zone.shape.representative_point().coords)] * zone.inclusion
+        for xy in anchors[:0:-1] + anchors[:1]:
+            with suppress(ValueError):
+                places = np.resize(xy, (len(wanted), 2))
+                heights = wanted[:, 2] - ground_below(wanted, space) + ground_below(places, space)
+                return _near(np.column_stack([places, heights]), space)
+        raise
+
+
+def _near(wanted: Array, space: Airspace) -> Array:
     chosen = np.empty((0, 3))
     for position in wanted:
         # A spiral with places a few metres apart at first, and 20 km out at its end
@@ -76,7 +94,7 @@ def nearest_allowed(wanted: Array, space: Airspace) -> Array:
 def _no_room(placed: int, space: Airspace) -> str:
     if placed:
         return (
-            f"there is room for only {placed} drones that keep "
+            f"room was found for only {placed} of the drones, if they keep "
             f"min_separation ({space.min_separation:g} m)"
         )
     return (

@@ -60,6 +60,9 @@ class Tracker:
                 held = judge(*layout, users, settings)
             # New bounds, a new fence or another fleet do not wait for the dwell time.
             changed = changed or not np.allclose(layout[0], self._targets(), rtol=0, atol=1e-6)
+            changed |= max(channel for _, channel in self._held.values()) >= settings.channel_count
+        if self._best and self._best[1].max() >= settings.channel_count:
+            self._best = None
         warm = [layout] * bool(self._held) + [self._best] * (not changed)
         self._ticks += 1
         best = solve(

@@ -11,9 +11,11 @@ from ..geodesy import Geodetic, Site
 from .shapes import Feature, Rings, features, in_site_frame, metres, read_json
 
 MAX_ZONES = 10_000
-_FLOORS = ("floor", "floor_m", "lower", "lower_limit", "lowerlimit", "min_altitude")
-_CEILINGS = ("ceiling", "ceiling_m", "upper", "upper_limit", "upperlimit", "max_altitude")
+_FLOORS = ("floor", "floor_m", "lower", "lower_limit", "lowerlimit")
+_CEILINGS = ("ceiling", "ceiling_m", "upper", "upper_limit", "upperlimit")
 _OPEN = ("", "none", "sfc", "gnd", "surface", "ground", "unl", "unlimited")
+_UNITS = ("uomdimensions", "uom", "unit", "units")
+_BESIDE = r"uom|(?<!comm)units?$|datum|(vertical|lower|upper).?ref"
 _SIDES = 64  # of a circle
 
 
@@ -74,6 +76,15 @@ def _limit(name: str, properties: dict[str, Any], keys: tuple[str, ...], none: f
         if (text := str(properties.get(key)).strip().lower()) in _OPEN:
             continue
         length, datum = re.findall(r"(?s)^(.*?)\s*(agl|a?msl|)$", text)[0]
+        # Some formats give the unit and the datum beside the number.
+        side = "lower" if keys is _FLOORS else "upper"
+        beside = {k: v for k, v in properties.items() if re.search(_BESIDE, k)}
+        unit = next((str(beside.pop(k)) for k in _UNITS if k in beside), "")
+        datum = datum or str(beside.get(f"{side}verticalreference", "")).lower()
+        unread = set(beside) - {"lowerverticalreference", "upperverticalreference"}
+        if length[-1:].isdigit() and (unread or datum not in ("", "agl", "msl", "amsl")):
+            raise ValueError(f"{name}: the unit or datum of {key} is unclear; write 400 ft AGL")
+        length += f" {unit}" if length[-1:].isdigit() else ""
         if level := re.fullmatch(r"fl\s*(\d+)", text):
             length, datum = f"{level[1]}00 ft", "msl"
         if (height := metres(length)) is None:
