@@ -4,6 +4,8 @@ PYTHON_JAZZY ?= python3.12
 
 SHELL := bash
 ENTER := source .venv/setup.bash &&
+# Two at a time, but not with real autopilots, whose ports are fixed.
+PYTEST := OMP_NUM_THREADS=1 pytest $(if $(PX4_DIR)$(ARDUPILOT_DIR),,-n 2 --dist worksteal)
 
 .PHONY: help setup demo test lint bench test-wheel test-compat test-humble test-jazzy clean
 
@@ -13,17 +15,17 @@ help: ## List the targets
 setup: ## Install ROS 2 and build the package, under .venv/
 	@tools/setup.sh .venv $(PYTHON) kilted
 
-demo: setup ## Fly a simulated drone over a mock crowd
-	@$(ENTER) uav-placement demo --animation out/demo.gif
+demo: setup ## Fly three simulated drones over a parade in a town
+	@$(ENTER) uav-placement demo --town --uavs 3 --fail-time 38 --duration 85 --animation out/demo.gif
 
 test: lint ## Run ruff, mypy and all tests
-	$(ENTER) pytest
+	$(ENTER) $(PYTEST)
 
 lint: setup ## Run ruff and mypy
 	$(ENTER) ruff check . && ruff format --check . && mypy
 
 bench: setup ## Measure speed, memory and steadiness
-	@$(ENTER) python -m benchmarks
+	@$(ENTER) python -m benchmarks $(PARTS)
 
 test-wheel: ## Build the wheel and use it in a new environment
 	tools/check_wheel.sh $(PYTHON)
@@ -38,7 +40,7 @@ test-humble: ## Run the ROS-free tests on Humble's Python, NumPy and SciPy
 
 test-jazzy: ## Run all tests on Jazzy's rclpy
 	@tools/setup.sh .venv/jazzy $(PYTHON_JAZZY) jazzy
-	source .venv/jazzy/setup.bash && pytest
+	source .venv/jazzy/setup.bash && $(PYTEST)
 
 clean: ## Remove all that the other targets made
 	rm -rf .venv out

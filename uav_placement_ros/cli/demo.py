@@ -25,6 +25,7 @@ from ..signals import stop_requests
 from ..site import Origin
 from .output import write_files
 from .parameter_file import read_parameters
+from .viewing import demo_port
 
 _NAMESPACE = "/demo"  # so that no real bridge takes these targets
 _FAR = 300.0  # m; a file's crowd farther from the origin than this is brought to it
@@ -104,7 +105,11 @@ def _commands(
         flags = ["--to", port, "--home", *home]
         if arguments.fail_time and index == count - 1:
             flags += ["--fail-time", arguments.fail_time, "--failure", "return"]
-        stand_ins[f"sim-vehicle{namespace}"] = ["uav_placement_ros", "sim-vehicle", *map(str, flags)]
+        stand_ins[f"sim-vehicle{namespace}"] = [
+            "uav_placement_ros",
+            "sim-vehicle",
+            *map(str, flags),
+        ]
         values = {"auto_start": True, "mavlink_url": f"udpin:127.0.0.1:{port}"}
         values |= {"peers": names} if names else {}
         bridges[f"flight_bridge{namespace}"] = node("flight_bridge", values, namespace)
@@ -113,13 +118,14 @@ def _commands(
         "mock_ues": node("mock_ues", _crowd(arguments)),
         "placement": node("placement", {"vehicles": names} if names else {}),
         **bridges,
+        **({"view": node("view", {"port": page})} if (page := demo_port(arguments.port)) else {}),
     }
 
 
 def _crowd(arguments: Namespace) -> dict[str, object]:
     crowd: dict[str, object] = {"speed": MockSettings(speed=arguments.speed).speed}
     if arguments.file:
-        if not Path(arguments.file).is_file():
+        if not Path(arguments.file).exists():
             raise ValueError(f"{arguments.file}: no such file")
         hints = {name: text for name in Hints.options() if (text := getattr(arguments, name))}
         recording = read_crowd(arguments.file, Hints(**hints))

@@ -106,6 +106,7 @@ def latest(
     topic: str,
     take: Callable[[Any], None],
     drop: Callable[[str, BadInput], None],
+    qos: Any = None,
 ) -> Any:
     """Like `listen`, at half the cost, for small messages of which only the newest matters."""
 
@@ -115,7 +116,7 @@ def latest(
         except BadInput as error:
             drop(topic, error)
 
-    return node.create_subscription(kind, topic, receive, NEWEST, raw=True)
+    return node.create_subscription(kind, topic, receive, qos or NEWEST, raw=True)
 
 
 def _deserialise(data: bytes, kind: Any) -> Any:
