@@ -11,7 +11,7 @@
     outlier_fraction: 0.02
 
     # The mock crowd
-    scenario: parade
+    scenario: carnival
     users: 390
     field_size: 480.0
     rate_mix: [0, 0, 1, 0]          # video, gaming, web, VoIP

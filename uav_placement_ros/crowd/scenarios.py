@@ -60,7 +60,7 @@ def marathon(random: np.random.Generator, count: int, size: float) -> Motion:
     return positions
 
 
-def parade(random: np.random.Generator, count: int, size: float) -> Motion:
+def carnival(random: np.random.Generator, count: int, size: float) -> Motion:
     """Two in five march round a ring of streets; the rest stand in squares at two corners."""
     ring = size * np.array(
         [-0.25 + 0.18j, -0.25 - 0.18j, 0.25 - 0.18j, 0.25 + 0.18j, -0.25 + 0.18j]
@@ -87,5 +87,5 @@ def _stroll(random: np.random.Generator, count: int, reach: float) -> Motion:
 
 
 SCENARIOS = {
-    scenario.__name__: scenario for scenario in (uniform, campus, concert, marathon, parade)
+    scenario.__name__: scenario for scenario in (uniform, campus, concert, marathon, carnival)
 }

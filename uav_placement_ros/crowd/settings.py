@@ -16,7 +16,7 @@ class CrowdSettings(Options):
     scenario: str = option(
         "campus",
         "Kind of crowd",
-        choices=("uniform", "campus", "concert", "marathon", "parade"),
+        choices=("uniform", "campus", "concert", "marathon", "carnival"),
         fixed=True,
     )
     users: int = option(1000, "Size of the crowd", "", (0, MAX_USERS), fixed=True)

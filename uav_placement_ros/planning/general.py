@@ -109,6 +109,8 @@ def _round(
     if not offers:
         return climb.explore(climb.descend(best, sweeps=3), steps // (1 + 3 * full), throws=0.6), 1
     rival = climb.explore(climb.best_of(offers), steps // 2, throws=0)
+    if 0.99 * sum(best.assignment.merit) < sum(rival.assignment.merit) < sum(best.assignment.merit):
+        rival = climb.explore(rival, steps, throws=0)  # it may only be less polished
     tied = rival.assignment.merit == best.assignment.merit
     return climb.explore(max(best, rival, key=rank), steps // 2, throws=0.1), 3 * tied
 
