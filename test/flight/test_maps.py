@@ -25,7 +25,10 @@ def flying(*obstacles, autopilot=PX4, terrain=None, **settings):
     return Rig(autopilot, world=world, **{"auto_start": True, "max_vertical_speed": 3} | settings)
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("ROUTE_SEEDS", 4))))
+SEEDS = {*range(int(os.environ.get("ROUTE_SEEDS", 3))), 450}  # that one starts in a tight spot
+
+
+@pytest.mark.parametrize("seed", sorted(SEEDS))
 def test_no_setpoint_comes_closer_than_the_clearance(seed):
     """At any speed, and with a goal that changes on the way. The vehicle trails by a second."""
     random = np.random.default_rng(seed)

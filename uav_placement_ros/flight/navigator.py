@@ -17,6 +17,7 @@ from .settings import FlightSettings
 
 _SHARES = (1.0, 0.5, 0.25, 0.1, 0.03)  # of a step, tried until one is clear
 _STRAYED = 5.0  # m off the route that call for a new one
+_ON_ROUTE = 0.01  # m
 _SIDESTEP_MARGIN = 1.0  # m beyond the clearance, off the route
 
 
@@ -38,6 +39,7 @@ class Navigator:
         self._report = report
         self._fault = ""
         self._strayed = False
+        self._margin = 0.0  # m beyond the clearance, with which this step was chosen
         self._heights: dict[complex, float] = {}  # of the last steps that were on the route
 
     @property
@@ -91,6 +93,7 @@ class Navigator:
     ) -> tuple[Array, Array]:
         """The next place for the lead if the drone were alone, and the waypoints still ahead."""
         router, avoid = self.router, (self.separation.obstacles(), self.separation.gap)
+        self._margin = router.path.margin if router.path else _SIDESTEP_MARGIN
         if not (limits.world or avoid[0]):
             router.forget()
             self._fault, self.waypoints = "", route.straight(lead, goal, self.waypoints)
@@ -105,13 +108,17 @@ class Navigator:
             return route.waypoint(None, lead, vehicle, self.floor, limits), self.waypoints
         if math.dist(lead, path.waypoints[-1]) < 1e-6:
             return lead, path.waypoints[-1:]
-        self._strayed = path.follow(lead, 2 * reach) > _STRAYED
+        miss = path.follow(lead, 2 * reach)
+        self._strayed = miss > _STRAYED
         if path.flown <= path.climb() and route.low(vehicle, limits):
             reach = min(reach, path.climb() - path.flown)
-        for share in _SHARES:
-            wish = path.at(path.flown + share * reach)
-            if keeps_clear(limits, lead[None], wish, path.margin / 2):
-                return wish, path.rest()
+        # A route out of a tight spot may itself keep no more than the clearance.
+        for margin in (path.margin, 0.0) if miss < _ON_ROUTE else (path.margin,):
+            for share in _SHARES:
+                wish = path.at(path.flown + share * reach)
+                if keeps_clear(limits, lead[None], wish, margin / 2):
+                    self._margin = margin
+                    return wish, path.rest()
         self._strayed = True
         return lead, path.rest()
 
@@ -159,7 +166,7 @@ class Navigator:
         self, aim: Array, lead: Array, vehicle: Array, limits: FlightSettings, seconds: float
     ) -> Array:
         """As much of this step's move as keeps both the setpoint and the vehicle clear."""
-        margin = (self.router.path.margin if self.router.path else _SIDESTEP_MARGIN) / 3
+        margin = self._margin / 3
         move = (aim - lead) * min(limits.max_speed * seconds / max(math.dist(aim, lead), 1e-9), 1)
         bodies = np.array([self.ramp.position, lead]), np.array([vehicle, lead])
         for share in _SHARES[::2] if math.hypot(*move) > 1e-9 else ():
