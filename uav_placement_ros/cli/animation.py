@@ -55,7 +55,7 @@ def animate(frames: list[Frame], settings: Settings) -> bytes:
     _lay_out(field, frames, settings)
     (unserved,) = field.plot([], [], ".", color=_UNSERVED, markersize=3)
     drones = [_Drone(field, heights, frames, index) for index in range(len(frames[0].crafts))]
-    title = field.set_title("served", loc="left", fontsize=11)
+    title = figure.suptitle("served", x=0.03, horizontalalignment="left", fontsize=12)
 
     times, series = [frame.time for frame in frames], {"served": "k-", "planned": "k--"}
     curves = {

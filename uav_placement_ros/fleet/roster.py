@@ -115,7 +115,7 @@ class Roster:
         any_flies = any(other.flying for other in seen.values())
         # Before the first take-off, the operator wants to see the plan.
         if self.drones[name].standing(now).duty is Duty.AWAY and any_flies:
-            return "cannot start" if own.landed else "taken over or returning"
+            return "grounded" if own.landed else "taken over or returning"
         if own.landed and name in self._veterans:
             return "landed"
         if own.landed and (name in self._active or name in self._called):
