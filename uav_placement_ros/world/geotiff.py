@@ -34,8 +34,8 @@ def read_geotiff(path: Path, site: Site) -> tuple[Array, Array, Array, float]:
             warnings.simplefilter("ignore")  # about a missing position, which is refused below
             with rasterio.open(path, driver="GTiff") as source:
                 return _resample(source, site)
-    except (rasterio.errors.RasterioError, ProjError, rasterio._err.CPLE_BaseError) as error:
-        raise ValueError(f"it cannot be read as a GeoTIFF: {error}") from None
+    except (OSError, rasterio.errors.RasterioError, ProjError, rasterio._err.CPLE_BaseError) as bad:
+        raise ValueError(f"it cannot be read as a GeoTIFF: {bad}") from None
 
 
 def _resample(source: Any, site: Site) -> tuple[Array, Array, Array, float]:
