@@ -27,7 +27,7 @@ def plan_map(
     """One panel for each solver, all to one scale; for a single small disc, a close-up too."""
     panels = [(solver, each, False) for solver, each in fleets.items()]
     drones = [at for each in fleets.values() for at in each.placements]
-    reach = 0 if settings.world and settings.world.shadows else 1  # shadows leave little of a rim
+    reach = 0 if settings.shadows else 1  # shadows leave little of a rim
     rims = [at.position[:2] + side * at.radius * reach for at in drones for side in (-1, 1)]
     shown = np.vstack([survey.xy, *rims, *([settings.fence.corners.T] if settings.fence else [])])
     (solver, fleet, _), first = panels[0], drones[0]
@@ -78,7 +78,7 @@ def _draw(axes: Any, xy: Array, fleet: Fleet, settings: Settings) -> None:
         colour = drone_colour(index)
         served = axes.scatter(*xy[at.served].T, color=colour, **dots)
         shape = outline(footprint(at, settings))
-        rim = 0 if count > 1 and settings.world and settings.world.shadows else 0.8  # or a tangle
+        rim = 0 if count > 1 and settings.shadows else 0.8  # or a tangle
         area = axes.add_patch(PathPatch(shape, facecolor=colour + "22", edgecolor=colour, lw=rim))
         if count == 1:
             served.set_label(f"Served ({len(at.served):,})")

@@ -29,8 +29,7 @@ class Seats(NamedTuple):
 
 def is_papers(users: Users, settings: Settings, drones: int) -> bool:
     """Whether whom to serve is the paper's question, unless the power limit binds."""
-    on_map = settings.world and settings.world.shadows
-    return drones == 1 and not (on_map or users.ranked or settings.ground_stations)
+    return drones == 1 and not (settings.shadows or users.ranked or settings.ground_stations)
 
 
 def cover(

@@ -60,8 +60,7 @@ class Move:
         """The best place found near a position, from coarse to fine; None if none is allowed."""
         settings, others = self._table.settings, np.delete(self._state.positions, self._drone, 0)
         self._focus(around, scale, channel)
-        on_map = settings.world and settings.world.shadows
-        count = _TRIALS_ON_MAP if on_map else _TRIALS
+        count = _TRIALS_ON_MAP if settings.shadows else _TRIALS
         count = max(min(count, _PAIRS // max(len(self._users), 1)), 2)
         rise = min(scale, (settings.max_altitude - settings.min_altitude) / 2)
         spread, found = np.array([scale, scale, rise]), None

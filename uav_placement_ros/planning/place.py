@@ -77,9 +77,8 @@ def evaluate(
     """Whom a drone at (x, y, altitude) serves, by the rules that `place` uses."""
     settings = settings or Settings()
     users = checked_users(xy, rates, settings, priority)
-    return _judged(checked_positions(position, (3,)), np.zeros(1, int), users, settings).placements[
-        0
-    ]
+    at = checked_positions(position, (3,))
+    return _judged(at, np.zeros(1, int), users, settings).placements[0]
 
 
 def evaluate_fleet(

@@ -28,7 +28,7 @@ def scout(
     """Positions, channels and powers at about the height of `state`; none if it cannot help."""
     settings, owner, drones = table.settings, state.assignment.owner, len(state.positions)
     served, among = np.flatnonzero((owner >= 0) & (owner < drones)), np.flatnonzero(owner < drones)
-    if drones == 1 or not len(served) or (settings.world and settings.world.shadows):
+    if drones == 1 or not len(served) or settings.shadows:
         return []
     height = float(np.median(state.positions[:, 2] - ground_below(state.positions, settings)))
     farthest = np.hypot(*(table.points[:, served] - state.positions[owner[served], :2].T)).max()

@@ -173,6 +173,11 @@ class Settings(Airspace):
         )
 
     @property
+    def shadows(self) -> bool:
+        """Whether a map decides the loss (internal)."""
+        return bool(self.world and self.world.shadows)
+
+    @property
     def power_limit(self) -> float:
         """`max_tx_power_w`, or infinity (internal)."""
         return _or_infinite(self.max_tx_power_w)

@@ -70,7 +70,7 @@ class Sample:
     def _above(self, spot: Array, radius: float) -> Array:
         settings = self._settings
         height = settings.channel.best_altitude(min(radius, settings.channel.max_radius))
-        if settings.world and settings.world.shadows:  # shadows are shortest from high up
+        if settings.shadows:  # shadows are shortest from high up
             height = settings.max_altitude
         return np.append(spot, ground_below(spot, settings) + height)
 

@@ -101,8 +101,7 @@ class Table:
 
 def reach(settings: Settings) -> float:
     """Nobody is served from farther off, measured level."""
-    on_map = settings.world and settings.world.shadows
-    return settings.channel.free_space_reach if on_map else settings.channel.max_radius
+    return settings.channel.free_space_reach if settings.shadows else settings.channel.max_radius
 
 
 def shortlist(

@@ -71,7 +71,7 @@ class Scene:
         spots = [at for c in snapshot.crafts for at in (c.position, c.target) if at is not None]
         points = [at[:2] for at in spots]
         points += list(np.percentile(sample, (1, 99), axis=0)) if len(xy) else []
-        if not (settings.world and settings.world.shadows):  # which leave little of a rim
+        if not settings.shadows:  # which leave little of a rim
             beams = [craft.beam for craft in snapshot.crafts if craft.beam]
             points += [np.array([b.x, b.y]) + side * b.radius for b in beams for side in (-1, 1)]
         low, high = np.percentile(points or np.zeros((1, 2)), (0, 100), axis=0)
@@ -95,7 +95,7 @@ class Scene:
             if monotonic() < end and not (old and old.key == key):
                 shape = footprint(beam, settings, 160 if math.isinf(end) else 96)
                 area = land.area(shape & land.frame.square, 2 + index % 8 / 2)
-                ragged = settings.world and settings.world.shadows  # its outline would be a tangle
+                ragged = settings.shadows  # its outline would be a tangle
                 rim = land.lines([] if ragged else rings_of(shape), 6)
                 self._patches[index] = _Patch(key, area, rim, monotonic())
 
