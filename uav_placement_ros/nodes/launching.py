@@ -15,6 +15,7 @@ from launch.actions import DeclareLaunchArgument, ExecuteProcess, SetEnvironment
 from launch_ros.actions import Node
 
 from ..flight import route, sitl
+from ..flight.keeper import kept
 from ..flight.settings import FlightSettings, SimulationSettings
 from ..geodesy import Geodetic
 from .overrides import read_values, write_overrides
@@ -140,7 +141,7 @@ def endurance(context: LaunchContext) -> float:
 def process(name: str, what: sitl.Process, *, vital: bool = True, **details: Any) -> Any:
     """A program that ends with the launch. If a vital one ends, the launch ends."""
     return ExecuteProcess(
-        cmd=what.command,
+        cmd=kept(what.command),
         additional_env=what.environment,
         name=name,
         output="screen",
