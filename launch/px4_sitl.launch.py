@@ -2,49 +2,55 @@
 
 from typing import Any
 
+from ament_index_python import PackageNotFoundError, get_package_prefix
 from launch import LaunchContext, LaunchDescription
 from launch.actions import LogInfo, OpaqueFunction
-from launch_ros.actions import Node
 
 from uav_placement_ros.flight import sitl
+from uav_placement_ros.flight.gazebo import Gazebo
 from uav_placement_ros.geodesy import Geodetic
 from uav_placement_ros.nodes import launching
 from uav_placement_ros.nodes.launching import argument, process
 
 
-def _gazebo(context: LaunchContext, px4: sitl.Process) -> list[Any]:
+def _clock_bridge(gazebo: Gazebo) -> sitl.Process:
+    try:
+        program = f"{get_package_prefix('ros_gz_bridge')}/lib/ros_gz_bridge/parameter_bridge"
+    except PackageNotFoundError:
+        raise ValueError("use_sim_time needs the package ros_gz_bridge, for /clock") from None
+    return sitl.Process(
+        [program, "/clock@rosgraph_msgs/msg/Clock[gz.msgs.Clock"], gazebo.environment
+    )
+
+
+def _world(context: LaunchContext, gazebo: Gazebo) -> list[Any]:
     given = context.launch_configurations
-    parts = sitl.gazebo_processes(px4, given["world"], given["headless"] == "true")
-    # Closing the window, or having no display, does not end the flight.
-    actions = [process(name, part, vital=name == "gazebo") for name, part in parts.items()]
-    reach = " ".join(f"{name}={px4.environment[name]}" for name in ("GZ_IP", "GZ_PARTITION"))
-    actions.append(LogInfo(msg=f"Gazebo's own tools reach this world with {reach}"))
+    reach = " ".join(f"{name}={gazebo.environment[name]}" for name in ("GZ_IP", "GZ_PARTITION"))
+    actions = [
+        LogInfo(msg=f"Gazebo's own tools reach this world with {reach}"),
+        process("gazebo", gazebo.server()),
+    ]
+    if given["headless"] == "false":
+        # Closing the window, or having no display, does not end the flight.
+        actions.append(process("gazebo_window", gazebo.window(), vital=False))
     if given["use_sim_time"] == "true":
-        actions.append(
-            Node(
-                package="ros_gz_bridge",
-                executable="parameter_bridge",
-                arguments=["/clock@rosgraph_msgs/msg/Clock[gz.msgs.Clock"],
-                additional_env=px4.environment,
-            )
-        )
+        actions.append(process("clock", _clock_bridge(gazebo)))
     return actions
 
 
 def _vehicles(context: LaunchContext, pads: list[Geodetic]) -> list[Any]:
     given, endurance = context.launch_configurations, launching.endurance(context)
-    simulator, actions = given["simulator"], []
+    checkout, simulator, gazebo = given["px4_dir"], given["simulator"], None
+    if simulator == "gz":
+        gazebo = Gazebo(checkout, given["world"], pads[0], launching.scratch_folder())
+    actions = _world(context, gazebo) if gazebo else []
     for instance, pad in enumerate(pads):
         folder = launching.scratch_folder()
-        px4 = sitl.px4_process(
-            given["px4_dir"], simulator, pads[0], folder, endurance, instance, pad
-        )
+        px4 = sitl.px4_process(checkout, simulator, pad, folder, endurance, instance)
         px4.environment["PX4_PARAM_UXRCE_DDS_PTCFG"] = "1"  # localhost only, like the nodes
         if given["use_sim_time"] == "true":
             px4.environment["PX4_PARAM_UXRCE_DDS_SYNCT"] = "0"
-        if simulator == "gz":
-            px4.environment["PX4_GZ_WORLD"] = given["world"]
-            actions += _gazebo(context, px4) if instance == 0 else []
+        px4 = gazebo.seat(px4, pad) if gazebo else px4
         actions.append(process("px4", px4, vital=len(pads) == 1))
     return actions
 
@@ -79,7 +85,7 @@ def generate_launch_description() -> LaunchDescription:
             argument("simulator", "gz", "none joins a PX4 that is running", "gz", "sih", "none"),
             argument("link", "mavlink", "How the bridge reaches PX4", "mavlink", "px4_dds"),
             argument("agent", "MicroXRCEAgent", "XRCE agent for px4_dds; none if one is running"),
-            argument("world", "default", "Gazebo world"),
+            argument("world", "default", "Gazebo world: a file in PX4's worlds, without .sdf"),
             argument("headless", False, "Run Gazebo without its window"),
             *launching.sitl_arguments(),
             *launching.common_arguments("demo.yaml"),

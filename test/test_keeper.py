@@ -4,6 +4,7 @@ import os
 import select
 import signal
 import subprocess
+import sys
 from functools import partial
 
 import pytest
@@ -48,10 +49,18 @@ def test_a_program_gets_ctrl_c_and_time_to_act_on_it():
     assert (last_words(keeper), keeper.returncode) == (b"bye\n", 0)
 
 
-def test_it_ends_with_a_launch_that_was_killed():
-    launch = start(["sh", "-c", '"$@"; exit', "launch", *kept(["sh", "-c", DEAF])])
-    launch.kill()
-    assert last_words(launch) == b""
+@pytest.mark.parametrize("ending", ["call", "Popen"], ids=["killed later", "gone at once"])
+def test_it_ends_with_its_launch(ending):
+    program = (
+        "import subprocess, sys; from uav_placement_ros.flight.keeper import kept;"
+        f"subprocess.{ending}(kept(sys.argv[1:]))"
+    )
+    command = [sys.executable, "-c", program, "sh", "-c", DEAF]
+    if ending == "call":
+        (launch := start(command)).kill()
+    else:
+        launch = subprocess.Popen(command, stdout=subprocess.PIPE)
+    assert last_words(launch) in (b"", b"ready\n")
 
 
 @pytest.mark.parametrize(("end", "status"), [("exit 0", 0), ("exit 3", 3), ("kill -9 $$", 137)])

@@ -20,13 +20,12 @@ _DEAD_MAN = ["/bin/sh", "-c", "trap '' INT; read _; kill -KILL 0"]
 
 
 def kept(command: list[str]) -> list[str]:
-    """The same command, under a keeper."""
-    return [sys.executable, "-m", __name__, *command]
+    """The same command, under a keeper that also stops it when this process has ended."""
+    return [sys.executable, "-m", __name__, str(os.getpid()), *command]
 
 
-def keep(command: list[str]) -> int:
+def keep(launch: int, command: list[str]) -> int:
     """Returns the command's exit status, or 0 if it was asked to stop."""
-    launch = os.getppid()
     with (
         stop_requests() as stop,
         subprocess.Popen(_DEAD_MAN, stdin=subprocess.PIPE, preexec_fn=os.setpgrp) as group,
@@ -48,6 +47,6 @@ def keep(command: list[str]) -> int:
 
 if __name__ == "__main__":
     try:
-        sys.exit(keep(sys.argv[1:]))
+        sys.exit(keep(int(sys.argv[1]), sys.argv[2:]))
     except OSError as error:
-        sys.exit(f"cannot run {sys.argv[1]}: {error.strerror}")
+        sys.exit(f"cannot run {sys.argv[2]}: {error.strerror}")

@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import math
-import os
 import shutil
-import subprocess
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -16,7 +14,13 @@ if TYPE_CHECKING:  # the command's help reads HOME, and must not wait for NumPy
 
 MODELS = {"gz": "gz_x500", "sih": "sihsim_quadx"}
 HOME = (47.397742, 8.545594, 488.0)  # PX4's usual field, in Zurich
+HOME_VARIABLES = ("PX4_HOME_LAT", "PX4_HOME_LON", "PX4_HOME_ALT")
 
+# PX4 itself gives up after half a minute, and a world may first have to download its models.
+_AWAIT_GAZEBO = """\
+echo "Waiting for Gazebo to load its world"
+until gz service -l | grep -qxF "/world/$PX4_GZ_WORLD/scene/info"; do sleep 1; done
+"""
 # These follow PX4's own start-up, since PX4_PARAM_NAV_DLL_ACT has no effect before 1.18.
 _PX4_STARTUP = """\
 . ./etc/init.d-posix/rcS
@@ -60,37 +64,20 @@ def px4_process(
     folder: Path,
     endurance: float = SimulationSettings.endurance,
     instance: int = 0,
-    pad: Geodetic | None = None,
 ) -> Process:
     """PX4 with `folder` for its parameters and logs, so that the user's own stay untouched.
 
-    It starts on `pad`, or else at `home`. Its system id is one more than `instance`.
+    Its system id is one more than `instance`. For Gazebo, pass the result to `Gazebo.seat`.
     """
-    build = _build_folder(checkout)
-    gazebo = _gazebo_environment(build) if simulator == "gz" else {}
-    (folder / "startup").write_text(_PX4_STARTUP.format(endurance=endurance))
-    if pad and gazebo:  # all share one world, whose origin is home
-        from ..geodesy import Geodetic, Site
-
-        gazebo["PX4_GZ_MODEL_POSE"] = "{:.3f},{:.3f}".format(*Site(Geodetic(*home)).local(pad))
-    elif pad:
-        home = pad
-    places = zip(("PX4_HOME_LAT", "PX4_HOME_LON", "PX4_HOME_ALT"), map(str, home), strict=True)
+    build = px4_build(checkout)
+    prelude = _AWAIT_GAZEBO if simulator == "gz" else ""
+    (folder / "startup").write_text(prelude + _PX4_STARTUP.format(endurance=endurance))
+    places = zip(HOME_VARIABLES, map(str, home), strict=True)
     arguments = ["-d", "-i", str(instance), "-s", str(folder / "startup"), "-w", str(folder)]
     return Process(
         [str(build / "bin" / "px4"), *arguments, str(build / "etc")],
-        {"PX4_SIM_MODEL": MODELS[simulator], **dict(places), **gazebo},
+        {"PX4_SIM_MODEL": MODELS[simulator], **dict(places)},
     )
-
-
-def gazebo_processes(px4: Process, world: str, headless: bool) -> dict[str, Process]:
-    """The server and the window for this PX4, which would start them but never stop them."""
-    file = Path(px4.environment["PX4_GZ_WORLDS"]) / f"{world}.sdf"
-    if not file.is_file():
-        raise ValueError(f"PX4 has no Gazebo world {world}: {file} does not exist")
-    server = Process(["gz", "sim", "--verbose=1", "-r", "-s", str(file)], px4.environment)
-    window = Process(["gz", "sim", "-g"], px4.environment)
-    return {"gazebo": server} | ({} if headless else {"gazebo_window": window})
 
 
 def arducopter_process(
@@ -136,27 +123,8 @@ def agent_process(agent: str) -> Process:
     return Process([path, "udp4", "-p", "8888"], {})
 
 
-def _gazebo_environment(build: Path) -> dict[str, str]:
-    if not shutil.which("gz"):
-        raise ValueError("Gazebo (gz) is not installed; install Harmonic, or use simulator:=sih")
-    script = build / "rootfs" / "gz_env.sh"
-    if not script.is_file():
-        raise ValueError(
-            f"PX4 was built without Gazebo, so {script} is missing: "
-            "run `make clean`, then `make px4_sitl`, in px4_dir, or use simulator:=sih"
-        )
-    listing = subprocess.check_output(["sh", "-c", '. "$0" && env -0', script], text=True)
-    pairs = (entry.split("=", 1) for entry in listing.split("\0") if "=" in entry)
-    return {
-        # A partition of its own, so that a world left over from another run is never joined
-        "GZ_PARTITION": f"uav_placement_{os.getpid()}",
-        **{name: value for name, value in pairs if name.startswith(("GZ_", "PX4_GZ_"))},
-        "GZ_IP": "127.0.0.1",
-        "PX4_GZ_STANDALONE": "1",
-    }
-
-
-def _build_folder(checkout: str) -> Path:
+def px4_build(checkout: str) -> Path:
+    """The folder of a PX4 checkout's SITL build."""
     if not checkout:
         raise ValueError(
             "set px4_dir to your PX4 checkout, or simulator:=none to join a running PX4"

@@ -1,0 +1,96 @@
+"""A Gazebo world for PX4 SITL, which would start one itself but never stop it."""
+
+import os
+import shutil
+import subprocess
+from pathlib import Path
+from xml.dom import expatbuilder, minidom
+from xml.parsers.expat import ExpatError
+
+from ..geodesy import Geodetic, Site
+from .sitl import HOME_VARIABLES, Process, px4_build
+
+_PLACE = "spherical_coordinates"
+_ORIGIN = """\
+<spherical_coordinates>
+  <surface_model>EARTH_WGS84</surface_model>
+  <world_frame_orientation>ENU</world_frame_orientation>
+  <latitude_deg>{}</latitude_deg> <longitude_deg>{}</longitude_deg> <elevation>{}</elevation>
+</spherical_coordinates>"""
+
+
+class Gazebo:
+    """One of a PX4 checkout's worlds, copied into `folder` with its origin at `home`."""
+
+    def __init__(self, checkout: str, world: str, home: Geodetic, folder: Path) -> None:
+        self.environment = _environment(px4_build(checkout))
+        self._site, self._file = Site(home), folder / "world.sdf"
+        source = Path(self.environment["PX4_GZ_WORLDS"]) / f"{world}.sdf"
+        if not source.is_file():
+            known = ", ".join(sorted(file.stem for file in source.parent.glob("*.sdf"))) or "none"
+            raise ValueError(f"PX4 has no Gazebo world {world}; {source.parent} has {known}")
+        self._name = _copy_world(source, self._file, home)
+
+    def server(self) -> Process:
+        """The simulation itself."""
+        return self._sim("--verbose=1", "-r", "-s", str(self._file))
+
+    def window(self) -> Process:
+        """Its 3D view."""
+        return self._sim("-g")
+
+    def seat(self, px4: Process, pad: Geodetic) -> Process:
+        """The same PX4, with its vehicle on `pad` in this world."""
+        east, north, _ = self._site.local(pad)
+        # Some worlds need the user's own height, such as that of a deck.
+        rest = self.environment.get("PX4_GZ_MODEL_POSE", "").split(",")[2:]
+        place = {
+            "PX4_GZ_WORLD": self._name,
+            "PX4_GZ_MODEL_POSE": ",".join([f"{east:.3f}", f"{north:.3f}", *rest]),
+            # With these PX4 would move the origin, by a request that can be lost in silence.
+            **dict.fromkeys(HOME_VARIABLES, ""),
+        }
+        return Process(px4.command, px4.environment | self.environment | place)
+
+    def _sim(self, *arguments: str) -> Process:
+        engine = self.environment.get("PX4_GZ_SIM_RENDER_ENGINE")
+        renderer = ["--render-engine", engine] if engine else []
+        return Process(["gz", "sim", *renderer, *arguments], self.environment)
+
+
+def _environment(build: Path) -> dict[str, str]:
+    if not shutil.which("gz"):
+        raise ValueError("Gazebo (gz) is not installed; install Harmonic, or use simulator:=sih")
+    script = build / "rootfs" / "gz_env.sh"
+    if not script.is_file():
+        raise ValueError(
+            f"PX4 was built without Gazebo, so {script} is missing: "
+            "run `make clean`, then `make px4_sitl`, in px4_dir, or use simulator:=sih"
+        )
+    listing = subprocess.check_output(["sh", "-c", '. "$0" && env -0', script], text=True)
+    pairs = (entry.split("=", 1) for entry in listing.split("\0") if "=" in entry)
+    return {
+        # A partition of its own, so that a world left over from another run is never joined
+        "GZ_PARTITION": f"uav_placement_{os.getpid()}",
+        **{name: value for name, value in pairs if name.startswith(("GZ_", "PX4_GZ_"))},
+        "GZ_IP": "127.0.0.1",
+        "PX4_GZ_STANDALONE": "1",
+    }
+
+
+def _copy_world(source: Path, copy: Path, origin: Geodetic) -> str:
+    """Returns the world's name, which need not be its file's."""
+    try:  # SDF files use prefixes such as gz: without declaring them
+        document = expatbuilder.parseString(source.read_bytes(), namespaces=False)
+    except ExpatError as error:
+        raise ValueError(f"the Gazebo world {source} is not XML: {error}") from None
+    worlds = document.getElementsByTagName("world")
+    if not (worlds and worlds[0].getAttribute("name")):
+        raise ValueError(f"{source} holds no <world> with a name")
+    for own in document.getElementsByTagName(_PLACE):
+        if own.parentNode is worlds[0]:
+            worlds[0].removeChild(own)
+    ours = minidom.parseString(_ORIGIN.format(*origin)).getElementsByTagName(_PLACE)[0]
+    worlds[0].appendChild(ours)
+    copy.write_bytes(document.toxml("utf-8"))
+    return worlds[0].getAttribute("name")
