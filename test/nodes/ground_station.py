@@ -55,14 +55,12 @@ class GroundStation:
 
     def miss(self, origin, target):
         """Metres from the vehicle to a site point."""
-        return math.dist(
-            _local(origin, *self.position or (0, 0, 0)), (target.x, target.y, target.z)
-        )
+        return math.dist(local(origin, *self.position or (0, 0, 0)), (target.x, target.y, target.z))
 
     def track(self, origin):
         """Rows of time, east, north and up."""
         times, *places = np.transpose(self._track)
-        return np.column_stack([times, *_local(origin, *places)])
+        return np.column_stack([times, *local(origin, *places)])
 
     def command_return(self):
         self._command(20, 0, 0)
@@ -71,11 +69,17 @@ class GroundStation:
         place = round(latitude * 1e7), round(longitude * 1e7), altitude
         self._codec.send("command_int", self._system, 1, 0, 192, 0, 0, -1, 1, 0, np.nan, *place)
 
+    def command_velocity(self, north):
+        only_velocity, motion = 0b110111000111, [0, 0, 0, north, *[0] * 7]
+        self._codec.send(
+            "set_position_target_local_ned", 0, self._system, 1, 1, only_velocity, *motion
+        )
+
     def _command(self, number, first, second):
         self._codec.send("command_long", self._system, 1, number, 0, first, second, *[0] * 5)
 
 
-def _local(origin, latitude, longitude, altitude):
+def local(origin, latitude, longitude, altitude):
     """Worked out without the product's geodesy."""
     centre = np.full_like(longitude, origin[1], float), np.full_like(latitude, origin[0], float)
     azimuth, _, distance = Geod(ellps="WGS84").inv(*centre, longitude, latitude)

@@ -36,6 +36,12 @@ def isolate(monkeypatch):
         monkeypatch.setenv(name, value)
 
 
+def _hear_signals():
+    """A shell's background job passes on an ignored Ctrl-C, and nohup an ignored hang-up."""
+    for number in (signal.SIGINT, signal.SIGHUP):
+        signal.signal(number, signal.SIG_DFL)
+
+
 class Process(subprocess.Popen):
     def __init__(self, command, log):
         self._log = log
@@ -45,8 +51,7 @@ class Process(subprocess.Popen):
                 stdout=file,
                 stderr=subprocess.STDOUT,
                 start_new_session=True,
-                # A shell's background job passes on an ignored Ctrl-C.
-                preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+                preexec_fn=_hear_signals,
             )
 
     @property

@@ -105,10 +105,11 @@ class Flight:
         assert f"reserve; the vehicle is in {autopilot.go_home}" in self.launch.output
 
     def interrupt(self):
-        """Ctrl-C must leave no process."""
+        """Ctrl-C must leave no process, and the launch must not have to insist."""
         self.launch.send_signal(signal.SIGINT)
         self.launch.wait(60)
-        self.world.until(lambda: not _running_in(self.launch.pid), timeout=3)
+        self.world.until(lambda: not _running_in(self.launch.pid), timeout=10)
+        assert "failed to terminate" not in self.launch.output
 
 
 @contextmanager
