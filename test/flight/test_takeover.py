@@ -52,13 +52,15 @@ def test_go_here_wins_on_the_move_also_if_a_setpoint_crosses_it(phase, delay):
     assert_the_operator_won(rig)
 
 
+@pytest.mark.parametrize("phase", range(10))
 @pytest.mark.parametrize("target", [(5, 0, 6), (200, 0, 6)], ids=["hovering", "moving"])
-def test_a_velocity_in_guided_wins(target):
+def test_a_velocity_in_guided_wins_however_soon_a_setpoint_is_due(target, phase):
     rig = airborne(ARDUCOPTER)
     rig.target = target
     rig.run(5)
     rig.sent.clear()
     rig.until(lambda: len(rig.setpoints()) or target[0] == 5)
+    rig.run(phase * PERIOD)
     rig.vehicle._target = None  # as for any command but a position: the echo stops
     rig.run(1)
     assert "somebody else steers" in rig.pilot.reason

@@ -21,6 +21,17 @@ def test_it_follows_the_crowd_and_yields(world):
         copter.yield_to_the_operator(ARDUCOPTER)
 
 
+def test_it_yields_to_a_velocity_command(world):
+    with flight(world, "ardupilot_sitl", CHECKOUT) as copter:
+        copter.settle("still crowd")
+        copter.heartbeats(10)  # until the last setpoint, which could cross the command
+        copter.station.command_velocity(north=4)
+        world.expect("flight_bridge", state="standby", mode="Guided")
+        copter.until(lambda: copter.miss() > 5)
+        copter.heartbeats(10)
+        assert copter.miss() > 5
+
+
 def test_two_fly_from_one_launch_file(world):
     with flight(world, "ardupilot_sitl", CHECKOUT, "uavs:=2") as copters:
         copters.spread_out(2)

@@ -35,7 +35,8 @@ class GuidedTarget:
         """Send the setpoint if it is due."""
         self._theirs = None
         held = self._confirmed and apart(setpoint, self._ours[-1]) < _MOVED
-        if not (guided and (held or now - self._sent < _INTERVAL)):
+        unheard = now > self._echoed  # a pause in the echo may be somebody's velocity
+        if not (guided and (held or unheard or now - self._sent < _INTERVAL)):
             self._ours.append(setpoint)
             self._sent, self._confirmed = now, False
             self._send(setpoint)
