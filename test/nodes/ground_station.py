@@ -15,7 +15,7 @@ class GroundStation:
 
     def __init__(self, port, system=1):
         self._port, self._vehicle, self._system = port, None, system
-        self._fleet, self._track = {system: self}, []
+        self._fleet, self._track, self._clock = {system: self}, [], []
         self._codec = Codec(lambda data: port.sendto(data, self._vehicle), 255, 190)
         self.port = port.getsockname()[1]
         self.heartbeats, self.position, self.landed = [], None, True
@@ -23,6 +23,11 @@ class GroundStation:
     @property
     def mode(self):
         return self.heartbeats and self.heartbeats[-1].custom_mode
+
+    @property
+    def pace(self):
+        """Simulated seconds in a real one."""
+        return np.polyfit(*np.transpose(self._clock), 1)[0]
 
     def of(self, system):
         """The same for another vehicle that reports to this port."""
@@ -50,6 +55,7 @@ class GroundStation:
         elif message.get_type() == "GLOBAL_POSITION_INT" and (message.lat or message.lon):
             self.position = message.lat / 1e7, message.lon / 1e7, message.alt / 1e3
             self._track.append((monotonic(), *self.position))
+            self._clock.append((monotonic(), message.time_boot_ms / 1e3))
         elif message.get_type() == "EXTENDED_SYS_STATE":
             self.landed = message.landed_state == 1
 

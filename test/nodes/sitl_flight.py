@@ -100,7 +100,10 @@ class Flight:
         self.until(lambda: self.station.landed)
         lowest = min(battery.percentage for battery in self.batteries)
         print(f"left {left[0]} m from home with {left[1]}%, and landed with {lowest:.0%}")
-        assert reserve <= lowest < reserve + 0.2
+        # The bridge counts real seconds, so a slow simulation shortens its way home.
+        print(f"at {self.station.pace:.2f} times real time")
+        skew = max(1 - self.station.pace, 0) * (left[1] / 100 - lowest)
+        assert reserve - skew <= lowest < reserve + 0.2
         assert "s more here" in self.launch.output
         assert f"reserve; the vehicle is in {autopilot.go_home}" in self.launch.output
 

@@ -56,7 +56,7 @@ def test_it_follows_the_crowd_and_yields_and_the_next_launch_flies_too(world):
     with gazebo(world) as first:
         first.follow_the_crowd()
         miss = true_miss(first)
-        print(f"truly {miss:.2f} m from the target")
+        print(f"truly {miss:.2f} m from the target, at {first.station.pace:.2f} times real time")
         assert miss < 1.5
         first.yield_to_the_operator(PX4)
     world.statuses.clear()

@@ -27,8 +27,6 @@ from .ground_station import closest, ground_station
 from .sitl_flight import ORIGIN, Flight, flight
 from .test_flight_bridge import target
 
-needs_gazebo = pytest.mark.skipif(not shutil.which("gz"), reason="needs Gazebo (gz) on the PATH")
-
 
 @pytest.fixture(params=["mavlink", "px4_dds"])
 def link(request):
@@ -36,7 +34,7 @@ def link(request):
         pytest.importorskip("px4_msgs", reason="needs px4_msgs")
         if not shutil.which("MicroXRCEAgent"):
             pytest.skip("needs MicroXRCEAgent on the PATH")
-    return f"link:={request.param}"
+    return request.param
 
 
 def px4(world, *arguments, **parameters):
@@ -44,31 +42,20 @@ def px4(world, *arguments, **parameters):
 
 
 def test_sih_follows_the_crowd_and_yields(world, link):
-    with px4(world, "simulator:=sih", link) as sih:
+    with px4(world, "simulator:=sih", f"link:={link}") as sih:
         sih.follow_the_crowd()
         sih.yield_to_the_operator(PX4)
 
 
-@needs_gazebo
-def test_gazebo_follows_the_crowd_and_yields_and_then_flies_again(world):
-    with px4(world, "headless:=true") as first:
-        first.follow_the_crowd()
-        first.yield_to_the_operator(PX4)
-    with px4(world, "headless:=true", "uavs:=2") as second:
-        second.spread_out(2)
-
-
-@needs_gazebo
-@pytest.mark.parametrize("stage", ["waiting for Gazebo", "Spawning"])
-def test_ctrl_c_while_gazebo_starts_leaves_no_process(world, stage):
-    with px4(world, "headless:=true") as starting:
-        starting.until(lambda: stage in starting.launch.output)
-
-
 def test_it_returns_on_a_draining_battery(world, link):
     battery = {"battery_action": "return", "battery_reserve": 0.3}
-    with px4(world, "simulator:=sih", link, "endurance:=240", **battery) as sih:
+    with px4(world, "simulator:=sih", f"link:={link}", "endurance:=240", **battery) as sih:
         sih.return_on_the_battery(PX4, 0.3)
+
+
+def test_two_fly_from_one_launch_file(world, link):
+    with px4(world, "simulator:=sih", f"link:={link}", "uavs:=2") as sih:
+        sih.spread_out(2)
 
 
 def test_it_goes_round_a_concave_zone(world):
@@ -135,26 +122,35 @@ def test_three_fly_one_crowd_keep_apart_and_cover_for_one_that_is_sent_home(worl
         assert world.status()["served"] == "90"
 
 
-def test_it_stays_in_a_return_that_began_while_only_px4_was_deaf(world):
+def test_it_stays_in_a_return_that_began_while_only_px4_was_deaf(world, link):
     command, environment = sitl.px4_process(os.environ["PX4_DIR"], "sih", sitl.HOME, world.folder)
+    environment["PX4_PARAM_UXRCE_DDS_PTCFG"] = "1"  # localhost only
+    environment["PX4_PARAM_UXRCE_DDS_SYNCT"] = "0"  # the relay is too slow for its time sync
     process = world.spawn("env", *map("=".join, environment.items()), *command)
-    bridge, deaf_until = ("127.0.0.1", free_port()), 0.0
+    ground, vehicle, deaf_until = ("127.0.0.1", free_port()), None, 0.0
+    if link == "px4_dds":
+        world.spawn("MicroXRCEAgent", "udp4", "-p", ground[1])
     with socket.socket(type=socket.SOCK_DGRAM) as radio, ground_station(world, 14550) as station:
-        radio.bind(("127.0.0.1", 14540))
+        radio.bind(("127.0.0.1", 8888 if link == "px4_dds" else 14540))
 
         def relay():
+            nonlocal vehicle
             with suppress(BlockingIOError):
                 while True:
                     data, sender = radio.recvfrom(65535, socket.MSG_DONTWAIT)
-                    if sender != bridge:
-                        radio.sendto(data, bridge)
+                    if sender != ground:
+                        vehicle = sender
+                        radio.sendto(data, ground)
                     elif monotonic() > deaf_until:
-                        radio.sendto(data, ("127.0.0.1", 14580))
+                        radio.sendto(data, vehicle)
 
         world.chores.append(relay)
-        world.start("flight_bridge", auto_start=True, mavlink_url=f"udpin:127.0.0.1:{bridge[1]}")
+        url = f"udpin:127.0.0.1:{ground[1]}"
+        world.start("flight_bridge", auto_start=True, link=link, mavlink_url=url)
         sih = Flight(world, station, process)
         sih.take_off()
-        deaf_until = monotonic() + 1.3
+        deaf_until = np.inf
+        sih.until(lambda: "Failsafe activated" in process.output)
+        deaf_until = monotonic() + 0.2
         sih.stay_in(PX4.number("Return"))
         assert "changed to Return" in world.status("flight_bridge")["message"]
