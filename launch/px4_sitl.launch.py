@@ -12,6 +12,9 @@ from uav_placement_ros.geodesy import Geodetic
 from uav_placement_ros.nodes import launching
 from uav_placement_ros.nodes.launching import argument, process
 
+# s. A busy machine slows Gazebo's world, and PX4's heartbeat with it: that is no lost link.
+_GAZEBO_TELEMETRY_TIMEOUT = 10.0
+
 
 def _clock_bridge(gazebo: Gazebo) -> sitl.Process:
     try:
@@ -68,6 +71,8 @@ def _flight(context: LaunchContext) -> list[Any]:
         actions += _vehicles(context, pads)
 
     start = {"link": link, "auto_start": given["auto_start"] == "true"}
+    if simulator == "gz" and not launching.from_file(context, "telemetry_timeout"):
+        start["telemetry_timeout"] = _GAZEBO_TELEMETRY_TIMEOUT
     links = [launching.loopback(14540 + number, number + 1) | start for number in range(len(pads))]
     if simulator == "none" and len(pads) == 1:
         del links[0]["system_id"]  # a running PX4 has its own, and its own home

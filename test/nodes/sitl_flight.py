@@ -52,7 +52,7 @@ class Flight:
             status = partial(self.world.status, f"uav{number + 1}/flight_bridge")
             self.until(lambda status=status: float(status().get("distance_m", 9)) < 1.5)
         least = closest([station.track(ORIGIN) for station in stations], above=-6)
-        print(f"never closer than {least:.1f} m")
+        print(f"never closer than {least:.1f} m, at {self.station.pace:.2f} times real time")
         assert 20 <= least < math.inf
 
     def settle(self, stage):

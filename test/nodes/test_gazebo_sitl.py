@@ -23,9 +23,9 @@ from .ground_station import local
 from .sitl_flight import ORIGIN, flight
 
 
-def gazebo(world, *arguments):
+def gazebo(world, *arguments, **parameters):
     checkout = f"px4_dir:={os.environ['PX4_DIR']}"
-    return flight(world, "px4_sitl", checkout, "headless:=true", *arguments)
+    return flight(world, "px4_sitl", checkout, "headless:=true", *arguments, **parameters)
 
 
 def gz(x500, *arguments):
@@ -64,11 +64,19 @@ def test_it_follows_the_crowd_and_yields_and_the_next_launch_flies_too(world):
         second.spread_out(2)
 
 
-def test_a_pause_loses_control_until_the_bridge_is_enabled_again(world):
+def test_a_slow_world_is_no_lost_link(world, monkeypatch):
+    monkeypatch.setenv("PX4_SIM_SPEED_FACTOR", "0.25")
     with gazebo(world) as x500:
         x500.take_off()
+        assert x500.station.pace < 0.3
+        assert "standby" not in x500.launch.output
+
+
+def test_a_pause_beyond_the_files_timeout_loses_control_until_enabled_again(world):
+    with gazebo(world, telemetry_timeout=2.0) as x500:
+        x500.take_off()
         pause(x500, True)
-        world.expect("flight_bridge", state="standby")
+        world.expect("flight_bridge", state="standby", timeout=6)
         pause(x500, False)
         world.expect("flight_bridge", state="standby", mode="Return")
         assert world.enable(True).success
